@@ -106,35 +106,64 @@ func (k *Catalog) Value(name string) (uint8, bool) {
 // malformed. Then the error is kept, but the walk goes on, so that one bad PDU
 // does not lose those beside it.
 func (k *Catalog) Code(c *Coder, p *PDU) {
+	c.Enclose(k.protocol, p, func() PDU {
+		var value uint8
+		if c.reading {
+			k.header(c, &value)
+			if row := k.byValue[value]; row.make != nil {
+				return row.make()
+			}
+			return nil
+		}
+		value, ok := k.Value(c.pdu)
+		if !ok {
+			return nil
+		}
+		k.header(c, &value)
+		return *p
+	})
+}
+
+func (k *Catalog) header(c *Coder, value *uint8) {
+	if k.service != nil {
+		c.Fixed("SS type", serviceBits, uint64(*k.service))
+		c.Describe(k.Protocol)
+	}
+	Uint(c, "PDU type", k.typeBits, value)
+}
+
+// Enclose is [Catalog.Code] for PDUs whose first elements fit no catalog. Header
+// walks those elements, and returns the PDU that they announce (an empty one,
+// when reading), or nil if the protocol has none such.
+func (c *Coder) Enclose(protocol string, p *PDU, header func() PDU) {
 	if c.stopped {
 		return
 	}
 	outerPDU, outerScope := c.pdu, c.scope
-	c.pdu, c.scope = k.protocol, ""
+	c.pdu, c.scope = protocol, ""
 	if c.reading {
-		*p = k.read(c)
+		*p = c.readPDU(protocol, header)
 	} else {
-		k.write(c, *p)
+		c.writePDU(protocol, *p, header)
 	}
 	c.pdu, c.scope = outerPDU, outerScope
 }
 
-func (k *Catalog) read(c *Coder) PDU {
+func (c *Coder) readPDU(protocol string, header func() PDU) PDU {
 	start, firstField, earlier := c.pos, len(c.fields), c.err
 	c.err = nil
 
-	var value uint8
-	k.header(c, &value)
-	p := PDU(nil)
-	if row := k.byValue[value]; row.make != nil && c.OK() {
-		p = row.make()
-		c.pdu = row.name
-		c.Describe(p.Type)
+	p := header()
+	if p != nil && c.OK() {
+		c.pdu = p.Type()
+		if c.explaining {
+			c.Describe(p.Type)
+		}
 		p.Code(c)
-		c.finish()
+		c.End()
 	}
 	if p == nil || c.err != nil {
-		unknown := &Unknown{Protocol: k.protocol, Bits: copyBits(c.buf, start, c.end-start)}
+		unknown := &Unknown{Protocol: protocol, Bits: copyBits(c.buf, start, c.end-start)}
 		if c.err != nil {
 			unknown.Error = c.err.Error()
 		} else {
@@ -144,7 +173,7 @@ func (k *Catalog) read(c *Coder) PDU {
 		p, c.pos, c.stopped = unknown, c.end, false
 	}
 
-	for i := firstField; i < len(c.fields) && c.fields[i].PDU == k.protocol; i++ {
+	for i := firstField; i < len(c.fields) && c.fields[i].PDU == protocol; i++ {
 		c.fields[i].PDU = c.pdu
 	}
 	if earlier != nil {
@@ -153,26 +182,17 @@ func (k *Catalog) read(c *Coder) PDU {
 	return p
 }
 
-func (k *Catalog) write(c *Coder, p PDU) {
+func (c *Coder) writePDU(protocol string, p PDU, header func() PDU) {
 	if p == nil {
 		c.Failf("the PDU", "is missing")
 		return
 	}
 	c.pdu = p.Type()
-	if row, ok := k.byName[c.pdu]; ok {
-		k.header(c, &row.value)
-	} else if _, ok := p.(*Unknown); !ok {
-		c.Failf("the PDU", "does not belong to %s", k.protocol)
+	if _, unknown := p.(*Unknown); !unknown && header() == nil {
+		c.Failf("the PDU", "does not belong to %s", protocol)
+		return
 	}
 	p.Code(c)
-}
-
-func (k *Catalog) header(c *Coder, value *uint8) {
-	if k.service != nil {
-		c.Fixed("SS type", serviceBits, uint64(*k.service))
-		c.Describe(k.Protocol)
-	}
-	Uint(c, "PDU type", k.typeBits, value)
 }
 
 // Whole returns a walker for a whole PDU of the catalog, to give to [Decode],

@@ -94,7 +94,7 @@ func (c *Coder) decode(w Walker, b Bits, q Quirks) error {
 	}
 	c.quirks, c.reading, c.buf, c.end = q, true, b.Data, b.Size()
 	w.Code(c)
-	c.finish()
+	c.End()
 	if c.err != nil {
 		return c.err
 	}
@@ -197,8 +197,9 @@ func (c *Coder) put(bits int, v uint64) {
 // maxSpare is the padding to a whole octet, and one closing zero bit too many.
 const maxSpare = 8
 
-// finish refuses anything but padding after the last element.
-func (c *Coder) finish() {
+// End refuses anything but padding after the last element. [Decode] calls it, so
+// a walk need do so only to learn the outcome.
+func (c *Coder) End() {
 	if !c.reading || c.stopped {
 		return
 	}

@@ -141,7 +141,7 @@ func (c *Coder) Sized(name string, bits int, contents func()) {
 	outer := c.end
 	c.end = c.pos + int(size)
 	contents()
-	c.finish()
+	c.End()
 	c.end = outer
 }
 
@@ -153,11 +153,7 @@ func (c *Coder) Bits(name string, n int, v *Bits) {
 	if c.reading {
 		if c.need(name, n) {
 			*v = copyBits(c.buf, c.pos, n)
-			var value uint64
-			if n <= 64 {
-				value = getBits(c.buf, c.pos, n)
-			}
-			c.advance(name, n, value)
+			c.skip(name, n)
 		}
 		return
 	}
@@ -170,6 +166,15 @@ func (c *Coder) Bits(name string, n int, v *Bits) {
 		take := min(64, n-at)
 		c.put(take, getBits(v.Data, at, take))
 	}
+}
+
+// skip passes over n bits that have been read as one element.
+func (c *Coder) skip(name string, n int) {
+	var value uint64
+	if c.explaining && n <= 64 {
+		value = getBits(c.buf, c.pos, n)
+	}
+	c.advance(name, n, value)
 }
 
 // Rest codes all the bits that remain, without looking into them.
