@@ -4,7 +4,6 @@ package config
 
 import (
 	"net/netip"
-	"time"
 
 	"github.com/isigw/isigw/tetra"
 )
@@ -175,12 +174,3 @@ type ErrorCodes struct {
 	RequestNotSupported int `json:"request_not_supported"`
 	InvalidInfoElement  int `json:"invalid_info_element"`
 }
-
-// Duration is a length of time, written "5s".
-type Duration time.Duration
-
-// Std returns d as the standard library has it.
-func (d Duration) Std() time.Duration { return time.Duration(d) }
-
-// Size is a number of bytes, written "64MiB".
-type Size int64

@@ -1,6 +1,15 @@
 package config
 
-import "github.com/isigw/isigw/tetra"
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/isigw/isigw/internal/yamlnode"
+	"github.com/isigw/isigw/tetra"
+)
 
 // Home describes the network that the reference SwMI plays.
 type Home struct {
@@ -29,4 +38,79 @@ type Group struct {
 	Name string    `json:"name,omitzero"`
 	// Members may be of any network. A bare SSI in the file is one of ours.
 	Members []tetra.TSI `json:"members,omitzero"`
+}
+
+// maxName is the most characters that SS-TPI carries in a mnemonic name.
+const maxName = 15
+
+// identityIn returns a reader of identities in which a bare SSI belongs to ours.
+func identityIn(ours tetra.MNI) func(string) (tetra.TSI, error) {
+	return func(text string) (tetra.TSI, error) {
+		if strings.Trim(text, "0123456789") != "" {
+			return tetra.ParseTSI(text)
+		}
+		t := tetra.TSI{MNI: ours}
+		err := t.SSI.UnmarshalText([]byte(text))
+		return t, err
+	}
+}
+
+func (h *Home) check(n *yamlnode.Node) {
+	between(n.Get("channels"), h.Channels, 1, 1_000_000)
+	between(n.Get("pre_emption_warning"), h.Warning, 0, maxWarning)
+	claims[tetra.TSI]{}.addAll(n.Get("authorized"), h.Authorized)
+
+	var blocks []block
+	for i, s := range h.Subscribers {
+		item := n.Get("subscribers").Items()[i]
+		ordered(item, "ssi", s.SSI, "last", s.lastTyped(item))
+		blocks = append(blocks, checkMember(item, s.Name, s.SSI, max(s.SSI, s.Last))...)
+	}
+	for i, g := range h.Groups {
+		item := n.Get("groups").Items()[i]
+		claims[tetra.TSI]{}.addAll(item.Get("members"), g.Members)
+		blocks = append(blocks, checkMember(item, g.Name, g.SSI, g.SSI)...)
+	}
+	checkOverlaps(blocks)
+}
+
+func (s Subscriber) lastTyped(n *yamlnode.Node) tetra.SSI {
+	if given(n.Get("last")) {
+		return s.Last
+	}
+	return s.SSI
+}
+
+// A block is the SSIs that one subscriber or group takes.
+type block struct {
+	first, last tetra.SSI
+	node        *yamlnode.Node
+}
+
+// checkMember checks what subscribers and groups share, and returns the block
+// if that is known.
+func checkMember(n *yamlnode.Node, name string, first, last tetra.SSI) []block {
+	n.Require("ssi")
+	if length := utf8.RuneCountInString(name); length > maxName {
+		n.Get("name").Errorf("%q has %d characters, and a name has at most %d", name, length, maxName)
+	} else if strings.ContainsFunc(name, unicode.IsControl) {
+		n.Get("name").Errorf("%q has a control character", name)
+	}
+	if !n.Get("ssi").OK() {
+		return nil
+	}
+	return []block{{first, last, n.Get("ssi")}}
+}
+
+func checkOverlaps(blocks []block) {
+	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.first, b.first) })
+	var furthest block
+	for _, b := range blocks {
+		if furthest.node != nil && b.first <= furthest.last {
+			b.node.Errorf("%d is already used by %s", b.first, place(furthest.node))
+		}
+		if b.last >= furthest.last {
+			furthest = b
+		}
+	}
 }
