@@ -1,0 +1,98 @@
+// Package brokertest starts real NATS servers for tests, and makes them fail.
+// Everything that it starts ends with the test.
+package brokertest
+
+import (
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/isigw/isigw/internal/broker"
+)
+
+// patience is generous, for the sake of busy machines.
+const patience = 60 * time.Second
+
+// Server is the embedded server on a free loopback port, with a store of its own.
+type Server struct {
+	URL      string
+	StoreDir string
+
+	t       testing.TB
+	listen  string
+	running *broker.Server
+}
+
+// NewServer starts a server.
+func NewServer(t testing.TB) *Server {
+	t.Helper()
+	s := &Server{t: t, StoreDir: t.TempDir(), listen: "127.0.0.1:0"}
+	t.Cleanup(s.Stop)
+	s.Start()
+	return s
+}
+
+// Start starts a stopped server again, on the same port and store.
+func (s *Server) Start() {
+	s.t.Helper()
+	running, err := broker.Serve(broker.ServerConfig{Listen: s.listen, StoreDir: s.StoreDir})
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.running, s.URL = running, running.URL()
+	s.listen = strings.TrimPrefix(s.URL, "nats://")
+}
+
+// Stop stops the server if it is running.
+func (s *Server) Stop() {
+	if s.running != nil {
+		s.running.Close()
+		s.running = nil
+	}
+}
+
+// Restart stops the server and starts it again.
+func (s *Server) Restart() {
+	s.t.Helper()
+	s.Stop()
+	s.Start()
+}
+
+// Connect returns a new connection to the server.
+func (s *Server) Connect() *nats.Conn {
+	s.t.Helper()
+	return Connect(s.t, s.URL)
+}
+
+// Connect returns a connection like the gateway's.
+func Connect(t testing.TB, url string) *nats.Conn {
+	t.Helper()
+	nc, err := broker.Connect(broker.ClientConfig{URL: url, Name: t.Name()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(nc.Close)
+	return nc
+}
+
+// Eventually polls until done reports true, and fails the test if it never does.
+func Eventually(t testing.TB, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+func listen(t testing.TB) net.Listener {
+	t.Helper()
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return l
+}

@@ -1,0 +1,49 @@
+package broker
+
+import (
+	"fmt"
+	"log/slog"
+)
+
+// Logger returns log, or a silent logger if it is nil.
+func Logger(log *slog.Logger) *slog.Logger {
+	if log == nil {
+		return slog.New(slog.DiscardHandler)
+	}
+	return log
+}
+
+// serverLog passes the embedded server's log to slog.
+type serverLog struct {
+	log   *slog.Logger
+	fatal chan error // the reason why the server could not start
+}
+
+func (l *serverLog) Tracef(string, ...any) {}
+func (l *serverLog) Debugf(string, ...any) {}
+
+func (l *serverLog) Noticef(format string, v ...any) {
+	l.log.Debug("NATS server", "says", fmt.Sprintf(format, v...))
+}
+
+func (l *serverLog) Warnf(format string, v ...any) {
+	l.log.Warn("NATS server", "says", fmt.Sprintf(format, v...))
+}
+
+func (l *serverLog) Errorf(format string, v ...any) {
+	l.log.Error("NATS server", "says", fmt.Sprintf(format, v...))
+}
+
+func (l *serverLog) Fatalf(format string, v ...any) {
+	err := fmt.Errorf(format, v...)
+	for _, arg := range v {
+		if cause, ok := arg.(error); ok {
+			err = cause
+		}
+	}
+	select {
+	case l.fatal <- err:
+	default:
+		l.Errorf(format, v...)
+	}
+}
