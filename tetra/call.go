@@ -19,6 +19,22 @@ func (t *CallTail) Close(c *Coder, type2 func()) {
 	})
 }
 
+// Empty reports whether the tail holds nothing.
+func (t *CallTail) Empty() bool { return t.Notification == nil && len(t.Elements) == 0 }
+
+// Unread codes the rest of a PDU, from an element whose layout is not known to
+// the last bit, so that it can be passed on unchanged. Later tells whether the
+// PDU has values for the elements that these bits stand for, which is an error.
+func (c *Coder) Unread(name string, v *Bits, later bool) {
+	switch {
+	case later:
+		c.Failf("unread", "ends the PDU, so no element that follows it can be given")
+	case c.reading && c.Left() == 0, !c.reading && v.IsZero():
+		c.Failf(name, "must be there, as unread bits")
+	}
+	c.Rest(name, v)
+}
+
 // Usually codes a mandatory element for which zero would be a poor default. Nil
 // stands for the usual value, in reading as in writing.
 func Usually[T Unsigned](c *Coder, name string, bits int, v **T, usual T) {
