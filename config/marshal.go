@@ -1,6 +1,7 @@
 package config
 
 import (
+	_ "embed" // for the template
 	"encoding/json"
 
 	"github.com/isigw/isigw/internal/yamlnode"
@@ -15,3 +16,9 @@ func (c *Config) JSON() ([]byte, error) {
 
 // YAML returns what JSON does, as a file that loads to c again.
 func (c *Config) YAML() ([]byte, error) { return yamlnode.Marshal(c) }
+
+//go:embed template.yaml
+var template string
+
+// Template returns a commented file to start from. It runs as it is.
+func Template() []byte { return []byte(template) }
