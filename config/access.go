@@ -29,7 +29,7 @@ func (b *Bus) check(n *yamlnode.Node) {
 	b.Access.check(n)
 	checkName(n.Get("prefix"), b.Prefix)
 	oneOf(n.Get("sync"), &b.Sync, "interval", "always")
-	between(n.Get("replicas"), b.Replicas, 1, 5)
+	between(n.Get("replicas"), b.Replicas, 0, 5)
 	events := n.Get("events")
 	between(events.Get("max_age"), b.Events.MaxAge, second, 3650*day)
 	between(events.Get("max_bytes"), b.Events.MaxBytes, 64*kiB, 16*tiB)

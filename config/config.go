@@ -32,8 +32,10 @@ type Bus struct {
 	URL    string `json:"url,omitzero"`
 	Prefix string `json:"prefix"`
 	// Sync is "always", or "interval" for once a second.
-	Sync     string `json:"sync"`
-	Replicas int    `json:"replicas"`
+	Sync string `json:"sync"`
+	// Replicas is the number of copies of each store. Zero means three on a
+	// cluster, and one otherwise.
+	Replicas int `json:"replicas"`
 	// Credentials is the path of a NATS credentials file.
 	Credentials string `json:"credentials,omitzero"`
 	Access
@@ -65,7 +67,7 @@ type Events struct {
 
 // Admin is the address of health, metrics, tap and console.
 type Admin struct {
-	Listen string `json:"listen"`
+	Listen string `json:"listen"` // an IP address with its port, or "off"
 	Access
 }
 

@@ -13,7 +13,7 @@ func Default() *Config {
 	return &Config{
 		StateDir: "./state",
 		Bus: Bus{
-			Listen: "127.0.0.1:4222", Prefix: "isi", Sync: "interval", Replicas: 1,
+			Listen: "127.0.0.1:4222", Prefix: "isi", Sync: "interval",
 			Events: Events{MaxAge: 7 * day, MaxBytes: giB, Buffer: 65536},
 		},
 		Admin:  Admin{Listen: "127.0.0.1:9090"},
@@ -35,10 +35,11 @@ func DefaultPeer() Peer {
 			T303: 4 * second, T305: 30 * second, T308: 4 * second, T310: 30 * second,
 			T314: 4 * second, T316: 120 * second, T322: 4 * second,
 			Ask: 5 * second, Serve: 3 * second, Setup: 10 * second, Idle: 60 * second,
+			RTOMin: 300 * millisecond, RTOInitial: 300 * millisecond, RTOMax: second, SACKDelay: 20 * millisecond,
 		},
 		Limits: Limits{Connections: 64, Pending: 8192, Rate: 10000},
 		Quirks: Quirks{
-			// Provisional: the standard that assigns these values was not at hand.
+			// These values are provisional: see docs/conformance.md.
 			ErrorCodes:  ErrorCodes{Unspecified: 0, IncompleteTetraPDU: 1, RequestNotSupported: 4, InvalidInfoElement: 5},
 			SegmentSize: 260,
 		},

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
+	"unicode/utf16"
 
 	"github.com/isigw/isigw/internal/yamlnode"
 	"github.com/isigw/isigw/tetra"
@@ -40,9 +40,6 @@ type Group struct {
 	Members []tetra.TSI `json:"members,omitzero"`
 }
 
-// maxName is the most characters that SS-TPI carries in a mnemonic name.
-const maxName = 15
-
 // identityIn returns a reader of identities in which a bare SSI belongs to ours.
 func identityIn(ours tetra.MNI) func(string) (tetra.TSI, error) {
 	return func(text string) (tetra.TSI, error) {
@@ -63,7 +60,9 @@ func (h *Home) check(n *yamlnode.Node) {
 	var blocks []block
 	for i, s := range h.Subscribers {
 		item := n.Get("subscribers").Items()[i]
-		ordered(item, "ssi", s.SSI, "last", s.lastTyped(item))
+		if given(item.Get("last")) {
+			ordered(item, "ssi", s.SSI, "last", s.Last)
+		}
 		blocks = append(blocks, checkMember(item, s.Name, s.SSI, max(s.SSI, s.Last))...)
 	}
 	for i, g := range h.Groups {
@@ -72,13 +71,6 @@ func (h *Home) check(n *yamlnode.Node) {
 		blocks = append(blocks, checkMember(item, g.Name, g.SSI, g.SSI)...)
 	}
 	checkOverlaps(blocks)
-}
-
-func (s Subscriber) lastTyped(n *yamlnode.Node) tetra.SSI {
-	if given(n.Get("last")) {
-		return s.Last
-	}
-	return s.SSI
 }
 
 // A block is the SSIs that one subscriber or group takes.
@@ -91,8 +83,8 @@ type block struct {
 // if that is known.
 func checkMember(n *yamlnode.Node, name string, first, last tetra.SSI) []block {
 	n.Require("ssi")
-	if length := utf8.RuneCountInString(name); length > maxName {
-		n.Get("name").Errorf("%q has %d characters, and a name has at most %d", name, length, maxName)
+	if length := len(utf16.Encode([]rune(name))); length > tetra.MaxName {
+		n.Get("name").Errorf("%q has %d characters, and a name has at most %d", name, length, tetra.MaxName)
 	} else if strings.ContainsFunc(name, unicode.IsControl) {
 		n.Get("name").Errorf("%q has a control character", name)
 	}

@@ -152,12 +152,15 @@ func (l placedLink) clashes(other placedLink) bool {
 		return false // SCTP and UDP have separate ports
 	}
 	local, remote := l.node.Get("local"), l.node.Get("remote")
-	oneSocket := anyPair(l.Local, other.Local, sameSocket)
+	overlap := anyPair(l.Local, other.Local, sameSocket)
 	sameLocal := within(l.Local, other.Local) && within(other.Local, l.Local)
+	sameRemote := anyPair(l.Remote, other.Remote, func(a, b netip.AddrPort) bool { return a == b })
+	// Each of the kernel's diallers has a socket of its own, even on a shared port.
+	needOneSocket := overlap && (!l.kernel() || l.listens() && other.listens())
 	switch {
-	case oneSocket && (!sameLocal || !l.listens() || !other.listens() || l.Transport != other.Transport):
-		local.Errorf("overlaps %s; only listeners with the same transport and addresses can share a port", place(other.node.Get("local")))
-	case sameLocal && l.Role == other.Role && anyPair(l.Remote, other.Remote, sameSender):
+	case needOneSocket && !sameLocal:
+		local.Errorf("overlaps %s; peers that share a port need the same local addresses", place(other.node.Get("local")))
+	case (overlap || sameLocal) && sameRemote:
 		remote.Errorf("is already used by %s; give each peer its own remote address, remote port or local address", place(other.node.Get("remote")))
 	default:
 		return false
@@ -171,11 +174,6 @@ func sameSocket(a, b netip.AddrPort) bool {
 }
 
 func covers(a, b netip.Addr) bool { return a == b || a.IsUnspecified() && (a.Is6() || b.Is4()) }
-
-// sameSender reports whether one packet could come from both a and b.
-func sameSender(a, b netip.AddrPort) bool {
-	return a.Addr() == b.Addr() && (a.Port() == b.Port() || a.Port() == 0 || b.Port() == 0)
-}
 
 func anyPair(as, bs []netip.AddrPort, match func(a, b netip.AddrPort) bool) bool {
 	return slices.ContainsFunc(as, func(a netip.AddrPort) bool {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -125,11 +126,28 @@ func (t *Timers) check(n *yamlnode.Node) {
 	t.checkSCTP(n)
 }
 
+// checkSCTP also fills in the SCTP timers that are zero or not given. A default
+// gives way to the timers that are.
 func (t *Timers) checkSCTP(n *yamlnode.Node) {
-	between(n.Get("rto_min"), t.RTOMin, 0, minute)
-	between(n.Get("rto_initial"), t.RTOInitial, 0, minute)
-	between(n.Get("rto_max"), t.RTOMax, 0, minute)
-	between(n.Get("sack_delay"), t.SACKDelay, 0, 500*millisecond) // RFC 9260, 6.2
+	typed := func(key string, d, most Duration) Duration {
+		if d != 0 {
+			between(n.Get(key), d, millisecond, most)
+		}
+		if !n.Get(key).OK() {
+			return 0
+		}
+		return d
+	}
+	least, initial, most := typed("rto_min", t.RTOMin, minute), typed("rto_initial", t.RTOInitial, minute), typed("rto_max", t.RTOMax, minute)
+	usual := DefaultPeer().Timers
+	t.RTOMax = cmp.Or(most, max(usual.RTOMax, least, initial))
+	t.RTOMin = cmp.Or(least, min(usual.RTOMin, cmp.Or(initial, t.RTOMax)))
+	t.RTOInitial = cmp.Or(initial, min(max(usual.RTOInitial, t.RTOMin), t.RTOMax))
+	t.SACKDelay = cmp.Or(typed("sack_delay", t.SACKDelay, 500*millisecond), usual.SACKDelay) // RFC 9260, 6.2
+	if ordered(n, "rto_min", t.RTOMin, "rto_max", t.RTOMax); t.RTOMin <= t.RTOMax {
+		ordered(n, "rto_min", t.RTOMin, "rto_initial", t.RTOInitial)
+		ordered(n, "rto_initial", t.RTOInitial, "rto_max", t.RTOMax)
+	}
 }
 
 func (l *Limits) check(n *yamlnode.Node) {

@@ -51,6 +51,7 @@ func Parse(name string, data []byte) (*Node, error) {
 var (
 	hardSpaceIndent = regexp.MustCompile(`(?m)^[ \t-]*(\w+:)?\x{a0}`)
 	tabIndent       = regexp.MustCompile(`(?m)^ *-?\t`)
+	idleIndent      = regexp.MustCompile(`(?m)^ *\t[ \t]*(#|$)`)
 	libraryPrefix   = regexp.MustCompile(`^yaml: (line (\d+): )?`)
 )
 
@@ -60,8 +61,9 @@ func onlyDocument(name string, text []byte) (*yaml.Node, error) {
 	docs, err := documents(text)
 	if err != nil {
 		// A tab on an empty line, or before a comment, harms nobody.
-		if docs, err = documents(idleIndent.ReplaceAll(text, []byte("$1"))); err != nil {
-			return nil, syntaxError(name, idleIndent.ReplaceAll(text, []byte("$1")), err)
+		text = idleIndent.ReplaceAll(text, []byte("$1"))
+		if docs, err = documents(text); err != nil {
+			return nil, syntaxError(name, text, err)
 		}
 	}
 	switch len(docs) {
@@ -72,8 +74,6 @@ func onlyDocument(name string, text []byte) (*yaml.Node, error) {
 	}
 	return nil, &textfile.Error{Name: name, Line: docs[1].Line, Reason: `a second document follows "---"; a file holds one`}
 }
-
-var idleIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*(#|$)`)
 
 // documents returns those that are not empty.
 func documents(text []byte) (docs []*yaml.Node, err error) {
