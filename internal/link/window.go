@@ -31,11 +31,11 @@ type window struct {
 	timer   *time.Timer
 
 	// These belong to admit.
-	highestTSN uint32
 	unfinished int
 	unordered  bool // stream 0 has had unordered messages, so read is no sequence number
 
 	armed      atomic.Bool
+	highest    atomic.Uint32 // the highest TSN admitted
 	owed       atomic.Bool   // DATA has come since the last SACK
 	cumulative atomic.Uint32 // the last SACK's TSN
 	advertised atomic.Uint32 // and its window
@@ -45,12 +45,13 @@ type window struct {
 }
 
 func (w *window) init(firstTSN uint32, delay time.Duration, forward func(chunk)) {
-	w.forward, w.delay, w.highestTSN = forward, delay, firstTSN-1
+	w.forward, w.delay = forward, delay
+	w.highest.Store(firstTSN - 1)
 	w.cumulative.Store(firstTSN - 1)
 	w.advertised.Store(receiveWindow)
 	w.timer = time.AfterFunc(time.Hour, func() {
 		w.armed.Store(false)
-		if w.owed.Load() {
+		if w.owed.Load() || w.highest.Load() != w.cumulative.Load() {
 			w.prompt()
 		}
 	})
@@ -73,8 +74,8 @@ func (w *window) admit(c chunk) (chunk, error) {
 			return nil, nil
 		}
 	}
-	if int32(tsn-w.highestTSN) > 0 {
-		w.highestTSN = tsn
+	if int32(tsn-w.highest.Load()) > 0 {
+		w.highest.Store(tsn)
 		if w.unfinished += len(c) - dataHeaderSize; c.has(flagEnd) {
 			w.unfinished = 0
 		}

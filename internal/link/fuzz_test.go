@@ -1,0 +1,76 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"net/netip"
+	"testing"
+)
+
+// FuzzGuard gives a live association one packet. With vouched, the packet gets
+// the right header and checksum, as from the peer itself; without, it cannot
+// know the tag, and must change nothing.
+func FuzzGuard(f *testing.F) {
+	for _, c := range []chunk{
+		text(0, "hello"),
+		dataChunk(1, 7, 0, flagUnordered|flagEnd, []byte{1}),
+		newChunk(chunkInit, 0, unhex(f, peerInit)),
+		newChunk(chunkSack, 0, unhex(f, "00000001 00020000 0001 0001 0002 0003 00000001")),
+		newChunk(chunkHeartbeat, 0, unhex(f, "0001 0005 01")),
+		newChunk(chunkAbort, 0, unhex(f, "000d 0004")),
+		newChunk(chunkShutdown, 0, unhex(f, "00000000")),
+		newChunk(chunkCookieEcho, 0, make([]byte, cookieBody+32)),
+		unhex(f, "16 fefd 0000 000000000000 0030 01 000024 0000 000000 000024 fefd"),
+	} {
+		f.Add([]byte(bundle(header{40000, 5000, 0}, c)[headerSize:]), true)
+		f.Add([]byte(bundle(header{40000, 5000, 0}, c)), false)
+	}
+	from := netip.MustParseAddrPort("127.0.0.1:9899")
+	config, err := Config{Transport: UDP, Listen: true, Local: addrs("127.0.0.1:0"), Remote: []netip.AddrPort{from}}.checked()
+	if err != nil {
+		f.Fatal(err)
+	}
+	ours, theirs := initiation(unhex(f, "5eed7a65 00040000 0040 0040 00000001")), initiation(unhex(f, peerInit))
+	in := header{40000, 5000, ours.tag()}
+
+	f.Fuzz(func(t *testing.T, data []byte, vouched bool) {
+		clientHello(data)
+		encrypted(data)
+
+		l := &Link{config: config, ctx: context.Background(), ready: make(chan association, 1)}
+		defer l.workers.Wait()
+		e := newEndpoint(l, func(sent []byte, _ netip.AddrPort) {
+			if _, err := parsePacket(sent); err != nil {
+				t.Errorf("sent %x: %v", sent, err)
+			}
+		}, l.offer)
+		if err := e.establish(in.packet(chunkCookieEcho, 0, nil), from, ours, theirs); err != nil {
+			t.Fatal(err)
+		}
+		a := <-l.ready
+		defer a.Abort()
+		if err := a.Send([]byte("in flight")); err != nil {
+			t.Fatal(err)
+		}
+
+		p := append(packet(nil), data[:min(len(data), maxDatagram/2)]...)
+		if vouched {
+			p = append(in.start(nil), p...)
+		}
+		if len(p) >= headerSize {
+			vouched = p.header().tag == ours.tag() || p.header().tag == peerTag
+			p.seal()
+		}
+		e.handle(p, from)
+		e.lost(ErrSilent)
+		msg, err := a.Receive()
+		if !vouched && !errors.Is(err, ErrSilent) {
+			t.Fatalf("a packet without the tag gave %x, %v", msg, err)
+		}
+		for ; err == nil; msg, err = a.Receive() {
+			if len(msg) == 0 || len(msg) > MaxMessage {
+				t.Fatalf("received %d bytes", len(msg))
+			}
+		}
+	})
+}
