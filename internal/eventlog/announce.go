@@ -64,7 +64,7 @@ func (w *Writer) connectionChanged() {
 // late reports whether storage has kept an event waiting too long. It needs mu.
 func (w *Writer) late(now time.Time) bool {
 	waiting := w.queue.unstored()
-	return len(waiting) > 0 && now.Sub(waiting[0].at) > patience && now.Sub(w.quiet) > patience
+	return len(waiting) > 0 && min(now.Sub(waiting[0].at), now.Sub(w.quiet)) > w.log.patience
 }
 
 // mayRunAhead reports whether storage is late although the server answers.

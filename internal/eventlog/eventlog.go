@@ -59,6 +59,7 @@ type Log struct {
 	events jetstream.Stream
 	calls  jetstream.Stream
 
+	patience   time.Duration
 	fastIngest bool // the server checks a batch for gaps, and acknowledges it once
 }
 
@@ -79,7 +80,7 @@ func Open(ctx context.Context, nc *nats.Conn, cfg Config) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{cfg: cfg, nc: nc, js: js}
+	l := &Log{cfg: cfg, nc: nc, js: js, patience: patience}
 	err = broker.Retry(ctx, cfg.Log, "open stream "+StreamName(cfg.Prefix), func(ctx context.Context) (err error) {
 		l.fastIngest = hasFastIngest(nc.ConnectedServerVersion())
 		l.events, err = l.ensure(ctx, l.eventsConfig())

@@ -3,8 +3,11 @@
 package brokertest
 
 import (
+	"context"
+	"log/slog"
 	"net"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -39,9 +42,7 @@ func NewServer(t testing.TB) *Server {
 func (s *Server) Start() {
 	s.t.Helper()
 	running, err := broker.Serve(broker.ServerConfig{Listen: s.listen, StoreDir: s.StoreDir})
-	if err != nil {
-		s.t.Fatal(err)
-	}
+	Check(s.t, err)
 	s.running, s.URL = running, running.URL()
 	s.listen = strings.TrimPrefix(s.URL, "nats://")
 }
@@ -71,9 +72,7 @@ func (s *Server) Connect() *nats.Conn {
 func Connect(t testing.TB, url string) *nats.Conn {
 	t.Helper()
 	nc, err := broker.Connect(broker.ClientConfig{URL: url, Name: t.Name()})
-	if err != nil {
-		t.Fatal(err)
-	}
+	Check(t, err)
 	t.Cleanup(nc.Close)
 	return nc
 }
@@ -91,8 +90,45 @@ func Eventually(t testing.TB, what string, done func() bool) {
 func listen(t testing.TB) net.Listener {
 	t.Helper()
 	l, err := net.Listen("tcp", "127.0.0.1:0")
+	Check(t, err)
+	return l
+}
+
+// Context ends with the test, or when a test that needs it this long has surely failed.
+func Context(t testing.TB) context.Context {
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	t.Cleanup(cancel)
+	return ctx
+}
+
+// Check fails the test if err is not nil.
+func Check(t testing.TB, err error) {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return l
+}
+
+// Log records what is logged to it.
+type Log struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+// Logger returns a logger that writes to l.
+func (l *Log) Logger() *slog.Logger {
+	return slog.New(slog.NewTextHandler(l, &slog.HandlerOptions{Level: slog.LevelDebug}))
+}
+
+func (l *Log) Write(p []byte) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.text.Write(p)
+}
+
+// Contains reports whether the text has been logged.
+func (l *Log) Contains(text string) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return strings.Contains(l.text.String(), text)
 }

@@ -1,88 +1,110 @@
 package brokertest
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"net"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Cluster is three servers with JetStream, numbered 0 to 2.
+// Cluster is three servers with JetStream, numbered 0 to 2, each a process.
 type Cluster struct {
 	URL string // of all nodes, separated by commas
 
 	t       testing.TB
-	options [3]*server.Options
-	running [3]*server.Server
+	nodes   [3]node
+	running [3]*Child
+}
+
+type node struct {
+	Name, StoreDir, Routes string
+	Port, RoutePort        int
+}
+
+func init() { Role("node", node.serve) }
+
+func (n node) serve(stop <-chan struct{}) error {
+	s, err := server.NewServer(&server.Options{
+		ServerName: n.Name,
+		Host:       "127.0.0.1",
+		Port:       n.Port,
+		Cluster:    server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: n.RoutePort},
+		Routes:     server.RoutesFromStr(n.Routes),
+		JetStream:  true,
+		StoreDir:   n.StoreDir,
+		NoSigs:     true,
+	})
+	if err != nil {
+		return err
+	}
+	s.Start()
+	if !s.ReadyForConnections(patience) {
+		return errors.New(n.Name + " did not start")
+	}
+	fmt.Println("ready")
+	<-stop
+	s.Shutdown()
+	return nil
 }
 
 // NewCluster starts a cluster. Like a real one, it may still be electing its leader.
 func NewCluster(t testing.TB) *Cluster {
 	t.Helper()
 	c := &Cluster{t: t}
-	ports := freePorts(t, 2*len(c.options))
+	ports := freePorts(t, 2*len(c.nodes))
 	var urls, routes []string
-	for i := range c.options {
-		urls = append(urls, fmt.Sprintf("nats://127.0.0.1:%d", ports[2*i]))
-		routes = append(routes, fmt.Sprintf("nats://127.0.0.1:%d", ports[2*i+1]))
+	for i := range c.nodes {
+		c.nodes[i] = node{Name: fmt.Sprint("node-", i), StoreDir: t.TempDir(), Port: ports[2*i], RoutePort: ports[2*i+1]}
+		urls = append(urls, fmt.Sprint("nats://127.0.0.1:", c.nodes[i].Port))
+		routes = append(routes, fmt.Sprint("nats://127.0.0.1:", c.nodes[i].RoutePort))
 	}
 	c.URL = strings.Join(urls, ",")
-	for i := range c.options {
-		c.options[i] = &server.Options{
-			ServerName: fmt.Sprint("node-", i),
-			Host:       "127.0.0.1",
-			Port:       ports[2*i],
-			Cluster:    server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: ports[2*i+1]},
-			Routes:     server.RoutesFromStr(strings.Join(routes, ",")),
-			JetStream:  true,
-			StoreDir:   t.TempDir(),
-			NoSigs:     true,
-			NoLog:      true,
-		}
-		t.Cleanup(func() { c.Stop(i) })
+	for i := range c.nodes {
+		c.nodes[i].Routes = strings.Join(routes, ",")
 		c.Start(i)
 	}
 	return c
 }
 
-// Start starts a stopped node again, on the same ports and store.
+// Start starts a node that was stopped or killed, on the same ports and store.
 func (c *Cluster) Start(node int) {
 	c.t.Helper()
-	s, err := server.NewServer(c.options[node].Clone())
-	if err != nil {
-		c.t.Fatal(err)
-	}
-	c.running[node] = s
-	s.Start()
-	if !s.ReadyForConnections(patience) {
-		c.t.Fatalf("node %d did not start", node)
-	}
+	c.running[node] = StartChild(c.t, "node", c.nodes[node])
+	c.running[node].Line()
 }
 
-// Stop stops a node if it is running.
-func (c *Cluster) Stop(node int) {
-	if s := c.running[node]; s != nil {
-		s.Shutdown()
-		s.WaitForShutdown()
-		c.running[node] = nil
-	}
-}
+// Stop stops a node cleanly: it hands over what it leads.
+func (c *Cluster) Stop(node int) { c.running[node].Stop() }
+
+// Kill is kill -9 of a node. What it led has no leader for 4 to 9 s.
+func (c *Cluster) Kill(node int) { c.running[node].Kill() }
 
 // Leader waits until a stream has a leader, and returns that node.
 // The stream of a bucket is "KV_" and the bucket's name.
-func (c *Cluster) Leader(stream string) (node int) {
+func (c *Cluster) Leader(stream string) int {
 	c.t.Helper()
+	nc := c.Connect()
+	defer nc.Close()
+	js, err := jetstream.New(nc)
+	Check(c.t, err)
+	leader := -1
 	Eventually(c.t, stream+" has a leader", func() bool {
-		node = slices.IndexFunc(c.running[:], func(s *server.Server) bool {
-			return s != nil && s.JetStreamIsStreamLeader(server.DEFAULT_GLOBAL_ACCOUNT, stream)
-		})
-		return node >= 0
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		if s, err := js.Stream(ctx, stream); err == nil && s.CachedInfo().Cluster != nil {
+			leader = slices.IndexFunc(c.nodes[:], func(n node) bool { return n.Name == s.CachedInfo().Cluster.Leader })
+		}
+		return leader >= 0
 	})
-	return node
+	return leader
 }
 
 // Connect returns a new connection to any node.
