@@ -1,0 +1,118 @@
+// Package jsonx is the JSON of the bus: strict where people type, with errors
+// that name the field, and quick.
+package jsonx
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Raw is JSON that is kept as it is.
+type Raw = jsontext.Value
+
+var strict = json.JoinOptions(json.RejectUnknownMembers(true), json.MatchCaseInsensitiveNames(true))
+
+// An Error names the field at fault.
+type Error struct {
+	Line   int    // zero where the input is one line
+	Path   string // such as "pdus[0].body.priority"
+	Reason string
+}
+
+func (e *Error) Error() string {
+	text := e.Reason
+	if e.Path != "" {
+		text = e.Path + ": " + text
+	}
+	if e.Line > 0 {
+		text = fmt.Sprintf("line %d: %s", e.Line, text)
+	}
+	return text
+}
+
+// Under returns err as a fault inside the named field.
+func Under(path string, err error) error {
+	if inner, ok := errors.AsType[*Error](err); ok {
+		return &Error{Path: join(path, inner.Path), Reason: inner.Reason}
+	}
+	return &Error{Path: path, Reason: err.Error()}
+}
+
+// Strict fills v from data. An unknown or repeated key is an error.
+func Strict(data []byte, v any) error { return explain(data, json.Unmarshal(data, v, strict)) }
+
+// Lenient fills v from data, and passes over keys that a later release added.
+func Lenient(data []byte, v any) error { return explain(data, json.Unmarshal(data, v)) }
+
+// Marshal returns v as JSON on one line.
+func Marshal(v any) ([]byte, error) { return json.Marshal(v, jsontext.AllowInvalidUTF8(true)) }
+
+func explain(data []byte, err error) error {
+	if err == nil {
+		return nil
+	}
+	e, offset := &Error{Reason: err.Error()}, int64(0)
+	if semantic, ok := errors.AsType[*json.SemanticError](err); ok {
+		e, offset = meaning(semantic), semantic.ByteOffset
+	} else if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		e, offset = &Error{Path: path(syntax.JSONPointer), Reason: "not valid JSON: " + syntax.Err.Error()}, syntax.ByteOffset
+	}
+	if bytes.ContainsRune(bytes.TrimSpace(data), '\n') {
+		e.Line = 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte{'\n'})
+	}
+	return e
+}
+
+func meaning(err *json.SemanticError) *Error {
+	at := path(err.JSONPointer)
+	if inner, ok := errors.AsType[*Error](err.Err); ok {
+		return &Error{Path: join(at, inner.Path), Reason: inner.Reason}
+	}
+	switch {
+	case errors.Is(err.Err, json.ErrUnknownName):
+		return &Error{Path: path(err.JSONPointer.Parent()), Reason: fmt.Sprintf("unknown key %q", err.JSONPointer.LastToken())}
+	case errors.Is(err.Err, strconv.ErrRange), errors.Is(err.Err, strconv.ErrSyntax) && err.JSONKind == '0':
+		return &Error{Path: at, Reason: fmt.Sprintf("%s is out of range", err.JSONValue)}
+	case err.Err != nil:
+		return &Error{Path: at, Reason: err.Err.Error()}
+	}
+	return &Error{Path: at, Reason: "must be " + shape(err.GoType)}
+}
+
+func shape(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.Bool:
+		return "true or false"
+	case reflect.String:
+		return "a string"
+	case reflect.Slice, reflect.Array:
+		return "a list"
+	case reflect.Struct, reflect.Map:
+		return "an object"
+	}
+	return "a number, without quotes"
+}
+
+func path(pointer jsontext.Pointer) (p string) {
+	for token := range pointer.Tokens() {
+		if _, err := strconv.Atoi(token); err == nil {
+			token = "[" + token + "]"
+		}
+		p = join(p, token)
+	}
+	return p
+}
+
+func join(outer, inner string) string {
+	if outer == "" || inner == "" || strings.HasPrefix(inner, "[") {
+		return outer + inner
+	}
+	return outer + "." + inner
+}
