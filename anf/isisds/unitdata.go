@@ -65,5 +65,20 @@ func (p *Unitdata) codeData(c *tetra.Coder) {
 		c.Bits("user defined data", 16<<identifier, &p.Data)
 		return
 	}
-	c.Sized("length of user defined data-4", 11, func() { c.Rest("user defined data-4", &p.Data) })
+	c.Sized("length of user defined data-4", 11, func() { codeOctets(c, "user defined data-4", &p.Data) })
+}
+
+// codeOctets is [tetra.Coder.Rest], but reads an octet at a time, so that an
+// explanation shows the whole message.
+func codeOctets(c *tetra.Coder, name string, data *tetra.Bits) {
+	if !c.Reading() || c.Left() == 0 {
+		c.Rest(name, data)
+		return
+	}
+	*data = tetra.Bits{Data: make(tetra.Hex, (c.Left()+7)/8), Len: c.Left()}
+	for i := range data.Data {
+		bits := min(8, c.Left())
+		tetra.Uint(c, name, bits, &data.Data[i])
+		data.Data[i] <<= 8 - bits
+	}
 }
