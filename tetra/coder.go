@@ -27,7 +27,7 @@ type Coder struct {
 	end     int // the bit at which reading stops
 
 	stopped bool   // the PDU in hand has failed
-	err     *Error // the first failure
+	err     *Error // why, or else the first fault in an enclosed PDU
 	pdu     string // the type of the PDU in hand
 	scope   string // the element whose parts are being walked
 
@@ -90,7 +90,7 @@ func Encode(w Walker, q Quirks) (Bits, error) {
 
 func (c *Coder) decode(w Walker, b Bits, q Quirks) error {
 	if err := b.check(); err != nil {
-		return err
+		return fmt.Errorf("the input %w", err)
 	}
 	c.quirks, c.reading, c.buf, c.end = q, true, b.Data, b.Size()
 	w.Code(c)
@@ -125,9 +125,8 @@ func (c *Coder) Failf(name, format string, args ...any) {
 		return
 	}
 	c.stopped = true
-	if c.err == nil {
-		c.err = &Error{PDU: c.pdu, Bit: c.pos, Reason: c.qualify(name) + " " + fmt.Sprintf(format, args...)}
-	}
+	// Any earlier error is that of an enclosed PDU, which the walk got past.
+	c.err = &Error{PDU: c.pdu, Bit: c.pos, Reason: c.qualify(name) + " " + fmt.Sprintf(format, args...)}
 }
 
 // Within walks the parts of one element. Their names follow its name in errors

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
 )
 
 // A Vocabulary names the values of an [Enum], by index. A reserved value has the
@@ -71,11 +73,18 @@ func (e *Enum[V]) UnmarshalJSON(data []byte) error {
 
 func isNull(data []byte) bool { return string(data) == "null" }
 
-// unquote returns the text of a JSON string that has no escapes, and any other
-// JSON value as it is. So a number reads the same with and without quotes.
+// unquote returns the text of a JSON string, and any other JSON value as it is.
+// So a number reads the same with and without quotes.
 func unquote(data []byte) []byte {
-	if n := len(data); n >= 2 && data[0] == '"' && data[n-1] == '"' {
-		return bytes.TrimSpace(data[1 : n-1])
+	n := len(data)
+	if n < 2 || data[0] != '"' || data[n-1] != '"' {
+		return data
 	}
-	return data
+	text := data[1 : n-1]
+	if bytes.IndexByte(text, '\\') >= 0 {
+		if plain, err := jsontext.AppendUnquote(nil, data); err == nil {
+			text = plain
+		}
+	}
+	return bytes.TrimSpace(text)
 }

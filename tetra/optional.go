@@ -54,6 +54,9 @@ type Tail struct {
 // its type 3 elements. Some implementations leave out the closing zero bit, so
 // its absence is accepted.
 func (t *Tail) Close(c *Coder, type2 func()) {
+	if c.reading {
+		t.Elements = nil
+	}
 	if c.exhausted() {
 		return
 	}

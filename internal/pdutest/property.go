@@ -16,8 +16,9 @@ import (
 const (
 	samples    = 150  // of each type
 	attempts   = 4000 // at one sample
+	patience   = 200  // attempts, before a sample is begun afresh
 	headerBits = 11   // the longest header: an SS type and an SS PDU type
-	roomBits   = 2400 // enough for the longest type 3 element
+	roomBits   = 3200 // enough for the longest type 3 element after a long PDU
 )
 
 // Property runs [RoundTrip] on seeded random PDUs of every type in the catalog.
@@ -122,10 +123,10 @@ func (g generator) sample(header uint64) (tetra.Bits, error) {
 	b.Data, b.Len = append(b.Data, make([]byte, roomBits/8-len(b.Data))...), roomBits
 	g.draw(b, headerBits)
 	last := errors.New("every attempt was of another type")
-	for range attempts {
+	for i := 1; i <= attempts; i++ {
 		name, fault := typeOf(g.catalog, b, g.quirks)
 		switch {
-		case name != g.name:
+		case name != g.name || i%patience == 0:
 			copy(b.Data, appendBits(tetra.Bits{}, headerBits, header).Data)
 			g.draw(b, headerBits)
 		case fault == nil:

@@ -176,3 +176,12 @@ func show(p tetra.PDU) string {
 	}
 	return p.Type() + " " + string(body)
 }
+
+// About returns the subject that [tetra.ParseUsers] reads from users.
+func About(users string) tetra.Subject {
+	u, err := tetra.ParseUsers(users)
+	if err != nil {
+		panic(err)
+	}
+	return tetra.Subject{Users: u}
+}

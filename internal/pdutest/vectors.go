@@ -2,6 +2,7 @@ package pdutest
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/isigw/isigw/tetra"
 )
@@ -34,7 +36,11 @@ type vectorField struct {
 }
 
 func (f *vectorField) UnmarshalJSON(data []byte) error {
-	return json.Unmarshal(data, &[3]any{&f.name, &f.bits, &f.value})
+	var parts [3]jsontext.Value
+	if err := json.Unmarshal(data, &parts); err != nil {
+		return err
+	}
+	return errors.Join(json.Unmarshal(parts[0], &f.name), json.Unmarshal(parts[1], &f.bits), json.Unmarshal(parts[2], &f.value))
 }
 
 // otherReadings are those that some vectors assume, and this module does not.
