@@ -53,17 +53,13 @@ func Retry(ctx context.Context, log *slog.Logger, what string, try func(context.
 	complain := time.Now().Add(RequestTimeout)
 	for {
 		attempt, cancel := context.WithTimeout(ctx, RequestTimeout)
-		err := try(attempt)
+		err := Explain(try(attempt))
 		cancel()
 		switch {
 		case err == nil:
 			return nil
 		case permanent(err):
 			return fmt.Errorf("%s: %w", what, err)
-		case errors.Is(err, nats.ErrReconnectBufExceeded):
-			err = nats.ErrDisconnected
-		case errors.Is(err, nats.ErrNoResponders):
-			err = fmt.Errorf("%w (is JetStream enabled?)", err)
 		}
 		if !Sleep(ctx, RetryWait) {
 			return fmt.Errorf("%s: %w; last attempt: %w", what, ctx.Err(), err)
@@ -73,6 +69,19 @@ func Retry(ctx context.Context, log *slog.Logger, what string, try func(context.
 			log.Warn("waiting for JetStream", "to", what, "error", err)
 		}
 	}
+}
+
+// Explain rewords the client library's errors that hide their cause.
+func Explain(err error) error {
+	switch {
+	case errors.Is(err, nats.ErrReconnectBufExceeded):
+		return nats.ErrDisconnected
+	case errors.Is(err, nats.ErrNoResponders):
+		return fmt.Errorf("JetStream is electing a leader, or is not enabled: %w", err)
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("JetStream does not answer: %w", err)
+	}
+	return err
 }
 
 // The JetStream error codes that blame a stream's settings rather than the moment.

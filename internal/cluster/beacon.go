@@ -47,12 +47,20 @@ func (l *Leases) unsubscribe() {
 	}
 }
 
-func (l *Leases) beacon() { l.send(l.subject, l.inbox, time.Since(l.started)) }
+// beacon sends one, unless the leases have run out: then nobody should wait for this gateway.
+func (l *Leases) beacon() {
+	l.mu.Lock()
+	valid := l.tenure.valid(time.Now())
+	l.mu.Unlock()
+	if valid {
+		l.send(l.subject, l.inbox, time.Since(l.started))
+	}
+}
 
 // send publishes a beacon or a promise. One that fails is one that is not heard, which the rules allow for.
 func (l *Leases) send(subject, reply string, sent time.Duration) {
 	if data, err := json.Marshal(beacon{Version: tableVersion, Gateway: l.me.id, Sent: sent}); err == nil {
-		_ = l.nc.PublishRequest(subject, reply, data)
+		_ = l.nc.PublishMsg(&nats.Msg{Subject: subject, Reply: reply, Data: data})
 	}
 }
 

@@ -68,10 +68,7 @@ func openLeases(ctx context.Context, nc *nats.Conn, cfg Config, timing timing) (
 		started: time.Now(),
 		wake:    make(chan struct{}, 1),
 		claims:  map[string]*claim{},
-		tenure: tenure{
-			timing: timing, id: me.id, predecessors: me.predecessors, watching: time.Now(),
-			promises: map[string]time.Time{}, others: map[string]sighting{},
-		},
+		tenure:  newTenure(timing, me, time.Now()),
 	}
 	if err = l.subscribe(); err == nil {
 		err = broker.Retry(ctx, log, "join the gateways in "+bucket.Bucket(), l.round)
@@ -81,7 +78,7 @@ func openLeases(ctx context.Context, nc *nats.Conn, cfg Config, timing timing) (
 		me.close()
 		return nil, err
 	}
-	if broker.Clustered(nc) && len(me.predecessors) == 0 {
+	if broker.Clustered(nc) {
 		l.tenure.gathering = time.Now().Add(timing.share)
 	}
 	ctx, l.stop = context.WithCancel(context.WithoutCancel(ctx))
@@ -191,13 +188,15 @@ func (c *claim) lose(format string, detail any) {
 }
 
 // Close leaves the network's gateways, so that others take over at once. Every
-// Hold must have returned. If NATS cannot be told before ctx ends, the leases
-// run out as they do after a crash.
+// Hold must have returned. If NATS cannot be told within 4.5 s or before ctx
+// ends, the leases run out as they do after a crash.
 func (l *Leases) Close(ctx context.Context) error {
 	l.stop()
 	l.running.Wait()
 	l.unsubscribe()
 	defer l.me.close()
+	ctx, cancel := context.WithTimeout(ctx, l.tenure.take)
+	defer cancel()
 	return broker.Retry(ctx, l.log, "free the leases", func(ctx context.Context) error {
 		tab, revision, err := readTable(ctx, l.bucket)
 		if err != nil {

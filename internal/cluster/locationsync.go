@@ -42,7 +42,7 @@ func (l *Locations) write(ctx context.Context) {
 		if err == nil {
 			l.markWritten(identity, location, revision)
 		} else if ctx.Err() == nil {
-			l.markFailing(err)
+			l.markFailing(broker.Explain(err))
 			l.bucket.restore(ctx, err)
 			broker.Sleep(ctx, broker.RetryWait)
 		}

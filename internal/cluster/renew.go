@@ -23,7 +23,7 @@ func (l *Leases) renew(ctx context.Context) {
 			broker.Sleep(ctx, rand.N(timing.tick/5))
 			continue
 		}
-		l.report(err)
+		l.report(broker.Explain(err))
 		l.bucket.restore(ctx, err)
 		select {
 		case <-ctx.Done():

@@ -57,6 +57,13 @@ type sighting struct {
 	overdue bool // its silence has been reported
 }
 
+func newTenure(timing timing, me *identity, now time.Time) tenure {
+	return tenure{
+		timing: timing, id: me.id, predecessors: me.predecessors, watching: now,
+		promises: map[string]time.Time{}, others: map[string]sighting{},
+	}
+}
+
 // valid reports whether nobody else can yet have taken this gateway's leases.
 func (t *tenure) valid(now time.Time) bool {
 	if now.Sub(t.renewed) < t.hold {
@@ -146,8 +153,9 @@ func (t *tenure) plan(tab table, running, waiting []string, urgent bool, now tim
 	next.Gateways[t.id] = me
 	for _, id := range me.Knows {
 		// The write may succeed unacknowledged, so these must promise from now on.
+		// Each waits after it first sees itself known, which is as good as a promise.
 		if _, known := t.promises[id]; !known {
-			t.promises[id] = time.Time{}
+			t.promises[id] = now
 		}
 	}
 	return next, true

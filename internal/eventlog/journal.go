@@ -107,7 +107,7 @@ func (j *journal) run(ctx context.Context) {
 		}
 		err := j.save(ctx)
 		if err != nil && !failing && ctx.Err() == nil {
-			j.logger.Warn("cannot write the journal of calls; still trying", "error", err)
+			j.logger.Warn("cannot write the journal of calls; still trying", "error", broker.Explain(err))
 		}
 		pause := journalPause
 		if failing = err != nil; failing {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/isigw/isigw/internal/broker"
@@ -72,7 +71,7 @@ func (w *Writer) resume(ctx context.Context, cause error) {
 	if ctx.Err() != nil {
 		return
 	}
-	w.markFailing(cause)
+	w.markFailing(broker.Explain(cause))
 	for broker.Sleep(ctx, broker.RetryWait) {
 		if w.skipStored(ctx) == nil {
 			return
@@ -81,9 +80,6 @@ func (w *Writer) resume(ctx context.Context, cause error) {
 }
 
 func (w *Writer) markFailing(cause error) {
-	if errors.Is(cause, nats.ErrReconnectBufExceeded) {
-		cause = nats.ErrDisconnected
-	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.stats.Err == nil {

@@ -1,6 +1,7 @@
 package brokertest
 
 import (
+	"context"
 	"net"
 	"strings"
 	"sync"
@@ -20,6 +21,7 @@ func NewCable(t testing.TB, url string) *Cable {
 	t.Helper()
 	l := listen(t)
 	c := &Cable{URL: "nats://" + l.Addr().String()}
+	ctx, unplug := context.WithCancel(context.Background())
 	var relays sync.WaitGroup
 	relays.Go(func() {
 		for {
@@ -32,12 +34,14 @@ func NewCable(t testing.TB, url string) *Cable {
 				_ = client.Close()
 				continue
 			}
+			context.AfterFunc(ctx, func() { _ = client.Close() })
 			relays.Go(func() { c.relay(client, server) })
 			relays.Go(func() { c.relay(server, client) })
 		}
 	})
 	t.Cleanup(func() {
 		_ = l.Close()
+		unplug()
 		relays.Wait()
 	})
 	return c
