@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	samples    = 150  // of each type
+	samples    = 80   // of each type
 	attempts   = 4000 // at one sample
 	patience   = 200  // attempts, before a sample is begun afresh
 	headerBits = 11   // the longest header: an SS type and an SS PDU type

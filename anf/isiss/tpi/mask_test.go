@@ -1,6 +1,8 @@
 package tpi_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -43,5 +45,32 @@ func TestCoveredNames(t *testing.T) {
 	ack.Only = tpi.Mask{{Place: 1}, {Place: 3}}
 	if got := ack.CoveredNames(); !slices.Equal(got, tpi.Names{{Text: "A"}, {Text: "C"}}) {
 		t.Errorf("with a mask, got %v", got)
+	}
+}
+
+// Random bits hardly ever make a range that is short enough to have a mask.
+func TestMasksOnRanges(t *testing.T) {
+	r := rand.New(rand.NewPCG(392, 9))
+	for size := 1; size <= 70; size++ {
+		first, sure := r.IntN(1<<24-size), r.IntN(size)
+		mask, want := "", tpi.Mask(nil)
+		for i := range size {
+			bit := ", :1=0"
+			if i == sure || r.IntN(2) == 0 {
+				bit, want = ", :1=1", append(want, only(fmt.Sprint("244-5-", first+i))...)
+			}
+			mask = bit + mask // the first user's bit comes last
+		}
+		bits := pdutest.Bits(fmt.Sprintf(`SS type:6=3, PDU type:5=8, range:4=15,
+			type:2=2, SSI:24=%d, MCC:10=244, MNC:14=5, type:2=2, SSI:24=%d, MCC:10=244, MNC:14=5,
+			mask present:1=1%s, result:1=0, cause:3=4, O:1=0`, first, first+size-1, mask))
+		var p tetra.PDU
+		if err := tetra.Decode(tpi.Catalog.Whole(&p), bits, tetra.Quirks{}); err != nil {
+			t.Fatal(err)
+		}
+		if got := p.(*tpi.DefineAck).Only; !slices.Equal(got, want) {
+			t.Errorf("%v picks %v, want %v", bits, got, want)
+		}
+		pdutest.RoundTrip(t, tpi.Catalog, bits, tetra.Quirks{})
 	}
 }
