@@ -64,6 +64,10 @@ func Start(c Config) (*Server, error) {
 	if secure != nil {
 		listener = tls.NewListener(listener, secure)
 	}
+	if c.TLS.CA != "" {
+		c.Log.Warn("admin.tls.ca has no effect: the admin address asks for its token, not for a client certificate")
+	}
+	c.Tap.KeepRecent(batchSize) // so that a console opens on the last messages
 	ctx, cancel := context.WithCancel(context.Background())
 	s := &Server{config: c, listener: listener, cancel: cancel, done: make(chan struct{})}
 	s.http = &http.Server{
@@ -104,6 +108,9 @@ func (s *Server) Close() error {
 
 func (s *Server) routes() http.Handler {
 	guarded := http.NewServeMux()
+	guarded.HandleFunc("GET /{$}", console())
+	guarded.HandleFunc("GET /status", s.serveStatus)
+	guarded.HandleFunc("GET /live", s.live)
 	guarded.Handle("GET /metrics", s.metrics())
 	guarded.Handle("GET "+tap.Path, s.config.Tap)
 
