@@ -93,9 +93,9 @@ func (m *Message) wire(i int) string {
 		return ""
 	case e.Kind == Part || e.Kind == Fault && cmp.Or(e.Offset%8, e.Bits%8) == 0:
 		if e.Bits > 8*maxOctets {
-			return fmt.Sprintf("% x ..", m.Data[e.Offset/8:][:maxOctets-1])
+			return fmt.Sprintf("% x ..", []byte(m.Data[e.Offset/8:][:maxOctets-1]))
 		}
-		return fmt.Sprintf("% x", m.Data[e.Offset/8:e.end()/8])
+		return fmt.Sprintf("% x", []byte(m.Data[e.Offset/8:e.end()/8]))
 	}
 	var bits []byte
 	for n := range min(e.Bits, maxBits) {
