@@ -15,6 +15,9 @@ func (a Admin) Off() bool { return a.Listen == "off" }
 
 func (a *Admin) check(n *yamlnode.Node, bus Bus) {
 	a.Access.check(n)
+	if a.TLS.CA != "" {
+		n.Get("tls").Get("ca").Errorf("applies to the bus; the admin address knows its clients by their token")
+	}
 	if slices.Contains([]string{"off", "false", "no"}, strings.ToLower(a.Listen)) {
 		a.Listen = "off"
 		return
@@ -131,7 +134,7 @@ func (a *Access) checkServer(n *yamlnode.Node, listen *string, usualPort uint16)
 		addr = netip.AddrPortFrom(addr.Addr(), usualPort)
 	}
 	*listen = addr.String()
-	if a.TLS.CA != "" && a.TLS.Cert == "" && a.TLS.Key == "" {
+	if n.Get("tls").Get("ca").OK() && a.TLS.Cert == "" && a.TLS.Key == "" {
 		n.Get("tls").Require("cert", "key")
 	}
 	if !addr.Addr().IsLoopback() && !a.Insecure && (a.TLS.Cert == "" || !a.hasToken()) {

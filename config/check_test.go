@@ -82,6 +82,7 @@ var faults = map[string]string{
 	ours + "bus: {url: 'http://localhost'}":                          `is not a URL`,
 	ours + "bus: {url: localhost, sync: always}":                     `applies to the embedded server`,
 	ours + "bus: {url: localhost, credentials: c, token_env: T}":     `not both`,
+	ours + "admin: {tls: {ca: c}}":                                   `applies to the bus`,
 	ours + "bus: {replicas: 3}":                                      `more need the url of a cluster`,
 	ours + "bus: {credentials: c}":                                   `needs url`,
 	ours + "bus: {token_file: f, token_env: T}":                      `not both`,

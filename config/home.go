@@ -21,6 +21,11 @@ type Home struct {
 	Authorized  []tetra.TSI  `json:"authorized,omitzero"`
 	Subscribers []Subscriber `json:"subscribers,omitzero"`
 	Groups      []Group      `json:"groups,omitzero"`
+	// Directory names the members of our groups who belong to other networks.
+	Directory []Listing `json:"directory,omitzero"`
+	// NameOnRequest keeps a caller's name out of the set-up of a group call, so
+	// that the controlling SwMI has to ask (EN 300 392-12-3, 5.4.4.1.1).
+	NameOnRequest bool `json:"name_on_request,omitzero"`
 }
 
 // Subscriber is one of our users or, with Last, a block of them.
@@ -30,6 +35,10 @@ type Subscriber struct {
 	Name string    `json:"name,omitzero"`
 	// CLIR withholds the user's identity and name from other radios.
 	CLIR bool `json:"clir,omitzero"`
+	// NoTPI says that the user does not subscribe to SS-TPI.
+	NoTPI bool `json:"no_tpi,omitzero"`
+	// Groups are those of other networks to which the user's radio is attached.
+	Groups []tetra.TSI `json:"groups,omitzero"`
 }
 
 // Group is one of our groups.
@@ -38,6 +47,14 @@ type Group struct {
 	Name string    `json:"name,omitzero"`
 	// Members may be of any network. A bare SSI in the file is one of ours.
 	Members []tetra.TSI `json:"members,omitzero"`
+	// FirstTalker is the subscriber who talks first when the caller does not ask to.
+	FirstTalker tetra.SSI `json:"first_talker,omitzero"`
+}
+
+// A Listing is the name of another network's user.
+type Listing struct {
+	User tetra.TSI `json:"user"`
+	Name string    `json:"name"`
 }
 
 // identityIn returns a reader of identities in which a bare SSI belongs to ours.
@@ -63,6 +80,10 @@ func (h *Home) check(n *yamlnode.Node) {
 		if given(item.Get("last")) {
 			ordered(item, "ssi", s.SSI, "last", s.Last)
 		}
+		claims[tetra.TSI]{}.addAll(item.Get("groups"), s.Groups)
+		if len(s.Groups) > 0 && s.Last > s.SSI {
+			item.Get("groups").Errorf("is for one subscriber, not for a block")
+		}
 		blocks = append(blocks, checkMember(item, s.Name, s.SSI, max(s.SSI, s.Last))...)
 	}
 	for i, g := range h.Groups {
@@ -71,6 +92,14 @@ func (h *Home) check(n *yamlnode.Node) {
 		blocks = append(blocks, checkMember(item, g.Name, g.SSI, g.SSI)...)
 	}
 	checkOverlaps(blocks)
+
+	listed := claims[tetra.TSI]{}
+	for i, l := range h.Directory {
+		item := n.Get("directory").Items()[i]
+		item.Require("user", "name")
+		listed.add(item.Get("user"), l.User)
+		checkMnemonic(item.Get("name"), l.Name)
+	}
 }
 
 // A block is the SSIs that one subscriber or group takes.
@@ -83,15 +112,19 @@ type block struct {
 // if that is known.
 func checkMember(n *yamlnode.Node, name string, first, last tetra.SSI) []block {
 	n.Require("ssi")
-	if length := len(utf16.Encode([]rune(name))); length > tetra.MaxName {
-		n.Get("name").Errorf("%q has %d characters, and a name has at most %d", name, length, tetra.MaxName)
-	} else if strings.ContainsFunc(name, unicode.IsControl) {
-		n.Get("name").Errorf("%q has a control character", name)
-	}
+	checkMnemonic(n.Get("name"), name)
 	if !n.Get("ssi").OK() {
 		return nil
 	}
 	return []block{{first, last, n.Get("ssi")}}
+}
+
+func checkMnemonic(n *yamlnode.Node, name string) {
+	if length := len(utf16.Encode([]rune(name))); length > tetra.MaxName {
+		n.Errorf("%q has %d characters, and a name has at most %d", name, length, tetra.MaxName)
+	} else if strings.ContainsFunc(name, unicode.IsControl) {
+		n.Errorf("%q has a control character", name)
+	}
 }
 
 func checkOverlaps(blocks []block) {

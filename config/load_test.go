@@ -225,8 +225,8 @@ var pin = strings.Repeat("0a", 32)
 var everything = withDialler(`transport: sctp-dtls, dtls: {cert: c.pem, key: k.pem, pins: `+pin+`},
   allow: [40, ppc], guests: 1-1, via: [1-2], screening: no, drain: yes, pre_emption_warning: 2s,
   retention: {1: 15, 10: 0}, priority_map: {12: 3}, timers: {t301: 3m}, quirks: {padded_activation: true}`) + `
-bus: {url: "TLS://a.example, tls://b.example:4223", credentials: a.creds, replicas: 3, events: {max_bytes: 1MB}}
-admin: {listen: "[::]:0", token_env: T, tls: {cert: c.pem, key: k.pem, ca: ca.pem}, insecure: true}
+bus: {url: "TLS://a.example, tls://b.example:4223", credentials: a.creds, tls: {ca: ca.pem}, replicas: 3, events: {max_bytes: 1MB}}
+admin: {listen: "[::]:0", token_env: T, tls: {cert: c.pem, key: k.pem}, insecure: true}
 record: {dir: captures}
 home:
   subscribers: [{ssi: 1, last: 9, name: "null", clir: true}, {ssi: 10, name: "“a”: #1"}]

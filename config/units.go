@@ -42,7 +42,7 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil
 // UnmarshalText implements [encoding.TextUnmarshaler]. Only zero needs no unit.
 func (d *Duration) UnmarshalText(text []byte) error {
 	if n, ok := quantity(string(text), timeUnits); ok {
-		*d = Duration(n)
+		*d = n
 		return nil
 	}
 	std, err := time.ParseDuration(strings.ToLower(string(text)))

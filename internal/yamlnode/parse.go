@@ -52,6 +52,7 @@ var (
 	hardSpaceIndent = regexp.MustCompile(`(?m)^[ \t-]*(\w+:)?\x{a0}`)
 	tabIndent       = regexp.MustCompile(`(?m)^ *-?\t`)
 	idleIndent      = regexp.MustCompile(`(?m)^ *\t[ \t]*(#|$)`)
+	bareIPv6        = regexp.MustCompile(`^[^"'#]*(::|\]:\d)`)
 	libraryPrefix   = regexp.MustCompile(`^yaml: (line (\d+): )?`)
 )
 
@@ -110,6 +111,8 @@ func syntaxError(name string, text []byte, err error) error {
 		}
 		if found = line; tabIndent.Match(content) {
 			reason = "is indented with a tab; YAML needs spaces"
+		} else if bareIPv6.Match(content) {
+			reason = `not valid YAML: an IPv6 address needs quotes, as in "[2001:db8::1]:9899"`
 		}
 		break
 	}

@@ -89,6 +89,8 @@ func TestFaults(t *testing.T) {
 		"text: “a”":                       `f:1: text: has typographic quotes`,
 		"text: !secret a":                 `f:1: text: YAML tags are not read`,
 		"[a]: 1":                          `f:1: a key must be a single word`,
+		"n: 1\ntext: [::1]:9899":          `f:2: not valid YAML: an IPv6 address needs quotes`,
+		"text: [fd00::1]:9899":            `f:1: not valid YAML: an IPv6 address needs quotes`,
 		"<<: 1":                           `f:1: "<<" merges only keys with values`,
 		"n: 1\n---\nn: 2":                 `f:3: a second document`,
 		"next:\n  n: 1\n\tsmall: 1":       `f:3: is indented with a tab`,
