@@ -16,7 +16,7 @@ func (m *Machine[T]) ChannelsInUse() int { return m.inUse }
 
 // Holder returns the call that holds channel n, or nil.
 func (m *Machine[T]) Holder(n int) *Conn[T] {
-	if n < 1 || n > m.cfg.Trunks {
+	if n < 1 || n >= len(m.holders) {
 		return nil
 	}
 	return m.holders[n]
@@ -67,7 +67,7 @@ func (m *Machine[T]) hunt() int {
 // gives way, so that pre-emption costs no round trip.
 func (m *Machine[T]) available(n int) bool {
 	holder := m.Holder(n)
-	return m.ChannelFree(n) || holder != nil && holder.state.Clearing()
+	return m.ChannelFree(n) || holder != nil && holder.state.Clearing() && n <= m.cfg.Trunks
 }
 
 // takeChannel moves c to channel n, and leaves any other holder without a channel.
@@ -85,7 +85,9 @@ func (m *Machine[T]) takeChannel(c *Conn[T], n int) {
 func (m *Machine[T]) dropChannel(c *Conn[T]) {
 	if m.holders[c.channel] == c {
 		m.holders[c.channel] = nil
-		m.channels.add(int(c.channel))
+		if int(c.channel) <= m.cfg.Trunks { // Reconfigure may have taken it away.
+			m.channels.add(int(c.channel))
+		}
 		m.inUse--
 	}
 }

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log/slog"
+	"os"
+
+	"github.com/nats-io/nats.go"
+	"github.com/spf13/cobra"
+
+	"github.com/isigw/isigw/bus"
+	"github.com/isigw/isigw/config"
+	"github.com/isigw/isigw/internal/daemon"
+	"github.com/isigw/isigw/internal/textfile"
+)
+
+const defaultConfigFile = "isigw.yaml"
+
+// configFlags name a configuration, and what overrides it.
+type configFlags struct {
+	path string
+	set  []string
+}
+
+func (f *configFlags) add(cmd *cobra.Command) {
+	cmd.PersistentFlags().StringVarP(&f.path, "config", "c", defaultConfigFile, "the configuration `FILE`")
+	cmd.PersistentFlags().StringArrayVar(&f.set, "set", nil, "override a setting with `KEY=VALUE`, such as log.level=debug")
+	_ = cmd.MarkPersistentFlagFilename("config", "yaml", "yml") // the flag exists
+}
+
+func (f *configFlags) load() (*config.Config, error) {
+	cfg, err := config.Load(f.path, f.set...)
+	if f.absent() {
+		return nil, fmt.Errorf(`there is no %s here: name a file with -c, or write one with "isigw init"`, f.path)
+	}
+	return cfg, err
+}
+
+// absent reports whether no file was named, and the default one is not there.
+func (f *configFlags) absent() bool {
+	_, err := os.Stat(f.path)
+	return f.path == defaultConfigFile && errors.Is(err, fs.ErrNotExist)
+}
+
+// busFlags find a gateway's bus: by its configuration, by a URL, or else at the
+// default address.
+type busFlags struct {
+	configFlags
+	url, prefix string
+}
+
+func (f *busFlags) add(cmd *cobra.Command) {
+	f.configFlags.add(cmd)
+	cmd.PersistentFlags().StringVar(&f.url, "bus", "", "the `URL` of the bus, in place of the configuration's")
+	cmd.PersistentFlags().StringVar(&f.prefix, "prefix", "", "the subjects' `PREFIX`, in place of the configuration's")
+}
+
+// connect returns a connection, which the caller closes, and the subjects' prefix.
+func (f *busFlags) connect(cmd *cobra.Command) (*nats.Conn, bus.Prefix, error) {
+	cfg := config.Default()
+	if !f.absent() {
+		var err error
+		if cfg, err = f.load(); err != nil {
+			return nil, "", err
+		}
+	}
+	if f.url != "" {
+		cfg.Bus.URL = f.url
+	}
+	if f.prefix != "" {
+		cfg.Bus.Prefix = f.prefix
+	}
+	log, _ := newLogger(cmd, config.Log{Level: "warn"})
+	nc, err := daemon.Dial(cfg.Bus, cmd.CommandPath(), log)
+	if err != nil {
+		return nil, "", fmt.Errorf("%w\nIs the gateway running? Name its configuration with -c, or its bus with --bus", err)
+	}
+	return nc, bus.Prefix(cfg.Bus.Prefix), nil
+}
+
+// use runs f with a client of the bus.
+func (f *busFlags) use(cmd *cobra.Command, run func(*bus.Client) error) error {
+	nc, prefix, err := f.connect(cmd)
+	if err != nil {
+		return err
+	}
+	defer nc.Close()
+	return run(bus.NewClient(nc, prefix))
+}
+
+// newLogger returns a log on standard error, and its level, which can be changed.
+func newLogger(cmd *cobra.Command, cfg config.Log) (*slog.Logger, *slog.LevelVar) {
+	level := new(slog.LevelVar)
+	_ = level.UnmarshalText([]byte(cfg.Level)) // the configuration has checked it
+	options := &slog.HandlerOptions{Level: level}
+	if cfg.Format == "json" {
+		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options)), level
+	}
+	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options)), level
+}
+
+// readText returns the text of a file, or for "-" that of standard input.
+func readText(cmd *cobra.Command, path string) ([]byte, error) {
+	if path == "-" {
+		return textfile.Read("standard input", cmd.InOrStdin())
+	}
+	return textfile.ReadFile(path)
+}
+
+// printJSON prints JSON with indentation.
+func printJSON(w io.Writer, data []byte) error {
+	var out bytes.Buffer
+	if err := json.Indent(&out, data, "", "  "); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, "%s\n", bytes.TrimSpace(out.Bytes()))
+	return err
+}
