@@ -38,6 +38,8 @@ type ClientConfig struct {
 
 // Connect opens a connection that reconnects for ever. While it is down,
 // publishing fails rather than buffers, so that nothing stale is sent later.
+// The library locks the connection during each attempt, so any of its methods
+// can take two seconds if a server is silent.
 func Connect(cfg ClientConfig) (*nats.Conn, error) {
 	nc, err := cfg.connect()
 	if err != nil {

@@ -3,6 +3,8 @@ package broker
 import (
 	"fmt"
 	"log/slog"
+	"strings"
+	"syscall"
 )
 
 // Logger returns log, or a silent logger if it is nil.
@@ -16,7 +18,8 @@ func Logger(log *slog.Logger) *slog.Logger {
 // serverLog passes the embedded server's log to slog.
 type serverLog struct {
 	log   *slog.Logger
-	fatal chan error // the reason why the server could not start
+	fatal chan error    // the reason why the server could not start
+	full  chan struct{} // a write has failed for lack of space
 }
 
 func (l *serverLog) Tracef(string, ...any) {}
@@ -31,7 +34,11 @@ func (l *serverLog) Warnf(format string, v ...any) {
 }
 
 func (l *serverLog) Errorf(format string, v ...any) {
-	l.log.Error("NATS server", "says", fmt.Sprintf(format, v...))
+	text := fmt.Sprintf(format, v...)
+	l.log.Error("NATS server", "says", text)
+	if strings.Contains(text, syscall.ENOSPC.Error()) {
+		Signal(l.full)
+	}
 }
 
 func (l *serverLog) Fatalf(format string, v ...any) {

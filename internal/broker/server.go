@@ -5,6 +5,7 @@ package broker
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -14,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -47,6 +49,9 @@ type Server struct {
 	lock  *os.File
 	token string
 	url   string
+
+	stop    func()
+	running sync.WaitGroup
 }
 
 // Serve starts a server, and returns once it takes connections.
@@ -62,19 +67,20 @@ func Serve(cfg ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("store %s: %w", cfg.StoreDir, err)
 	}
-	s := &Server{lock: lock, token: cfg.Token}
-	if err := s.start(opts, Logger(cfg.Log)); err != nil {
+	ctx, stop := context.WithCancel(context.Background())
+	s := &Server{lock: lock, token: cfg.Token, stop: stop}
+	if err := s.start(ctx, opts, Logger(cfg.Log)); err != nil {
 		s.Close()
 		return nil, fmt.Errorf("embedded NATS server on %s: %w", cfg.Listen, err)
 	}
 	return s, nil
 }
 
-func (s *Server) start(opts *server.Options, log *slog.Logger) (err error) {
+func (s *Server) start(ctx context.Context, opts *server.Options, log *slog.Logger) (err error) {
 	if s.nats, err = server.NewServer(opts); err != nil {
 		return err
 	}
-	logs := &serverLog{log: log, fatal: make(chan error, 1)}
+	logs := &serverLog{log: log, fatal: make(chan error, 1), full: make(chan struct{}, 1)}
 	s.nats.SetLogger(logs, false, false)
 	s.nats.Start() // it returns when listening, and reports failure only to the log
 	select {
@@ -83,6 +89,7 @@ func (s *Server) start(opts *server.Options, log *slog.Logger) (err error) {
 	default:
 	}
 	s.url = s.nats.ClientURL()
+	s.running.Go(func() { s.resumeAfterFullDisk(ctx, opts.StoreDir, logs.full, log) })
 	return nil
 }
 
@@ -101,6 +108,8 @@ func (s *Server) Connect(name string, log *slog.Logger) (*nats.Conn, error) {
 
 // Close stops the server, and frees its port and its store.
 func (s *Server) Close() {
+	s.stop()
+	s.running.Wait()
 	if s.nats != nil {
 		s.nats.Shutdown()
 		s.nats.WaitForShutdown()

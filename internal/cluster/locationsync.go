@@ -135,7 +135,7 @@ func (l *Locations) follow(ctx context.Context, reconnected <-chan nats.Status, 
 	}
 	defer func() {
 		cancel()                      // this closes Updates, and the library waits for each entry to be taken
-		for range watcher.Updates() { //nolint:revive // draining is all there is to do
+		for range watcher.Updates() {
 		}
 	}()
 	loading, revision := map[string]Location{}, uint64(0)

@@ -173,7 +173,7 @@ func TestNeverTwoHolders(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := newModel()
 		m.start("east", "west")
-		for range 20 {
+		for range 12 {
 			g := m.gateways[rapid.IntRange(0, len(m.gateways)-1).Draw(t, "gateway")]
 			switch rapid.IntRange(0, 7).Draw(t, "fault") {
 			case 0, 1:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -46,7 +47,7 @@ func BenchmarkPublishAsync(b *testing.B) {
 	l := embedded(b)
 	b.ResetTimer()
 	for i := range b.N {
-		_, err := l.js.PublishAsync("isi.store.west."+talker, benchJSON, jetstream.WithMsgID(strconv.Itoa(i)))
+		_, err := l.js.PublishAsync("isi.store.west."+talker, benchJSON, jetstream.WithMsgID(strconv.Itoa(i)), jetstream.WithStallWait(time.Minute))
 		check(b, err)
 	}
 	<-l.js.PublishAsyncComplete()

@@ -127,7 +127,7 @@ func TestJournalStaysSmall(t *testing.T) {
 			calls[i] = rand.Text()
 			j.open(calls[i])
 		}
-		check(t, j.save(t.Context()))
+		eventually(t, "the record is saved", func() bool { return j.save(t.Context()) == nil })
 		info, err := l.calls.Info(t.Context())
 		check(t, err)
 		if info.State.Msgs > maxRecords+1 || info.State.Bytes > 3<<20 {

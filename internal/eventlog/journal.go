@@ -163,8 +163,6 @@ func (j *journal) write(ctx context.Context, r record) (uint64, error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, broker.RequestTimeout)
-	defer cancel()
 	data, err := r.encode()
 	if err != nil {
 		return 0, err
@@ -176,6 +174,8 @@ func (j *journal) write(ctx context.Context, r record) (uint64, error) {
 	} else {
 		opts = append(opts, jetstream.WithExpectLastSequencePerSubject(j.last))
 	}
+	ctx, cancel := context.WithTimeout(ctx, broker.RequestTimeout)
+	defer cancel()
 	ack, err := j.log.js.PublishMsg(ctx, msg, opts...)
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
 		_, missing := j.log.ensure(ctx, j.log.callsConfig())

@@ -86,7 +86,7 @@ func (s *sender) send(ctx context.Context, batch []entry) (uint64, error) {
 		if numbered {
 			s.msg.Reply = s.numberedReply(inbox, i+1, len(batch))
 		}
-		if err := s.publish(&batch[i]); err != nil {
+		if err := s.publish(ctx, &batch[i]); err != nil {
 			return 0, err
 		}
 	}
@@ -123,7 +123,10 @@ func (s *sender) numberedReply(inbox string, number, of int) string {
 	return string(s.scratch)
 }
 
-func (s *sender) publish(e *entry) error {
+func (s *sender) publish(ctx context.Context, e *entry) error {
+	if err := ctx.Err(); err != nil {
+		return err // a reconnect can hold up a batch until the peer has another writer
+	}
 	s.msg.Subject, s.msg.Data, s.id[0] = e.subjects.store, e.json, e.id
 	if e.opens != "" {
 		s.opened[0], s.msg.Header[openedHeader] = e.opens, s.opened[:]

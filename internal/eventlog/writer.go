@@ -226,8 +226,8 @@ func (w *Writer) Stats() Stats {
 // Close waits until every event is stored and announced, or ctx ends. What is
 // left then is counted as lost, and the error says how much it was.
 //
-// A gateway that has lost the peer's lease must give it a ctx that ends at once
-// or nearly so, because the next holder is about to write.
+// A gateway that has lost the peer's lease must close the link first, and give
+// Close half a second at most, because the next holder is about to write.
 func (w *Writer) Close(ctx context.Context) error {
 	w.flush(ctx)
 	w.stop()
