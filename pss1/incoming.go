@@ -44,7 +44,8 @@ func (m *Machine[T]) offer(kind Kind, channel int) {
 
 // Proceed accepts an offered connection with CALL PROCEEDING, which carries no
 // APDUs (EN 300 392-3-3, 6.5.6). Alert, Progress and Answer send it first if it
-// is still due. Provisional: for a call that has no channel yet, it names none.
+// is still due. Provisional: for a call that has no channel yet, its Channel
+// identification says "no channel", and a later response names one.
 func (m *Machine[T]) Proceed(c *Conn[T]) error {
 	if c.state != StateCallPresent {
 		return wrongState("CALL PROCEEDING", c.state)
@@ -54,9 +55,9 @@ func (m *Machine[T]) Proceed(c *Conn[T]) error {
 }
 
 func (m *Machine[T]) proceed(c *Conn[T]) {
-	msg := Message{Type: CallProceeding, Reference: c.Reference()}
+	msg := Message{Type: CallProceeding, Reference: c.Reference(), Has: HasChannel}
 	if c.agreed = c.kind == CallIndependent || c.channel != 0; c.agreed {
-		msg.Has, msg.Channel = HasChannel, channelElement(c.kind, c.Channel())
+		msg.Channel = channelElement(c.kind, c.Channel())
 	}
 	c.enter(StateIncomingProceeding)
 	m.transmit(c, m.plain(&msg))

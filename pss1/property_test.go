@@ -19,6 +19,7 @@ type side struct {
 	wire      [][]byte // sent and not delivered yet
 	anomalies map[pss1.Anomaly]int
 	connected int
+	restarted bool
 }
 
 func newSide(t testing.TB, cfg pss1.Config) *side {
@@ -46,6 +47,8 @@ func (s *side) drain(react func()) {
 			delete(s.live, o.Conn)
 		case pss1.Connected:
 			s.connected++
+		case pss1.Restarted:
+			s.restarted = true
 		case pss1.Noticed:
 			s.anomalies[o.Anomaly]++
 		}
@@ -201,6 +204,10 @@ func backToBack(t *testing.T, seed uint64) (a, b *side) {
 		s.drain(nil)
 	}
 	quieten(now, a, b)
+	if a.restarted || b.restarted { // A RESTART can miss a call that has no channel at the peer, and leave it to the timers.
+		runOut(a.machine, func() { a.drain(nil) })
+		runOut(b.machine, func() { b.drain(nil) })
+	}
 	return a, b
 }
 

@@ -18,7 +18,7 @@ func (m *Machine[T]) Reconfigure(cfg Config) error {
 	}
 	m.channels = newPool(cfg.Trunks)
 	for n := 1; n <= cfg.Trunks; n++ {
-		if m.holders[n] != nil {
+		if m.holders[n] != nil || m.restarting && n == m.restartChannel {
 			m.channels.remove(n)
 		}
 	}

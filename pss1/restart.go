@@ -52,7 +52,7 @@ func (m *Machine[T]) restartUnanswered() {
 
 func (m *Machine[T]) endRestart(reason Reason) {
 	m.restartTimer.stop()
-	if m.restarting = false; m.restartChannel != 0 {
+	if m.restarting = false; m.restartChannel != 0 && m.restartChannel <= m.cfg.Trunks {
 		m.channels.add(m.restartChannel)
 	}
 	m.emit(Output[T]{Kind: Restarted, Reason: reason})

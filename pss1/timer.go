@@ -27,8 +27,8 @@ var timerDefaults = [timerCount]struct {
 	t303: {"T303", 4 * time.Second},
 	t305: {"T305", 30 * time.Second},
 	t308: {"T308", 4 * time.Second},
-	t310: {"T310", 30 * time.Second}, // provisional
-	t314: {"T314", 4 * time.Second},
+	t310: {"T310", 30 * time.Second},  // provisional
+	t314: {"T314", 4 * time.Second},   // provisional
 	t316: {"T316", 120 * time.Second}, // provisional
 	t322: {"T322", 4 * time.Second},   // provisional
 }
@@ -92,8 +92,12 @@ func (k *clock[T]) start(t *timer[T], id timerID) {
 	}
 	head := &k.rings[id]
 	t.id, t.due, t.second = id, k.now+k.durations[id], false
-	t.prev, t.next = head.prev, head
-	head.prev.next, head.prev = t, t
+	prev := head.prev
+	for prev != head && prev.due > t.due { // only after Reconfigure has shortened the timer
+		prev = prev.prev
+	}
+	t.prev, t.next = prev, prev.next
+	prev.next.prev, prev.next = t, t
 }
 
 // retry restarts a timer after its first expiry, and reports false after its second.

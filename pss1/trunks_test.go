@@ -135,7 +135,7 @@ func TestPreEmption(t *testing.T) {
 	t.Run("for an incoming call, after a warning", func(t *testing.T) {
 		s, victim := full(t)
 		s.receive(setup(1, 1), "offered")
-		s.do(s.Proceed(s.last), "0802800102")
+		s.do(s.Proceed(s.last), "0802800102 1801a0")
 		s.do(s.Clear(s.now, victim, 16), "0802000145 08028190")
 		s.do(s.Assign(s.now, s.last, victim.Channel()))
 		s.do(s.Answer(s.last), "0802800107 1803a98381")

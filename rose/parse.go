@@ -118,8 +118,11 @@ func (p *parser) linkedID(a *APDU) {
 
 func (p *parser) code(a *APDU, name string) {
 	if !p.at(TagOID) {
-		if p.expect(name, TagInteger) {
-			a.Code = Local(p.integer(name))
+		if !p.expect(name, TagInteger) {
+			return
+		}
+		if n := p.integer(name); p.err == nil {
+			a.Code = Local(n)
 		}
 		return
 	}
