@@ -134,7 +134,7 @@ func (l *Locations) follow(ctx context.Context, reconnected <-chan nats.Status, 
 		return err
 	}
 	defer func() {
-		cancel()                      // this closes Updates, and the library waits for each entry to be taken
+		cancel() // this closes Updates, and the library waits for each entry to be taken
 		for range watcher.Updates() {
 		}
 	}()
