@@ -66,7 +66,7 @@ func (m Message) headline() string {
 	case DAlert:
 		return "ringing"
 	case DSetup:
-		return "call" + when(group != "", " to "+group) + " from " + cmp.Or(m.party(), "a withheld caller") + priority
+		return cmp.Or(m.party(), "a withheld user") + join(" ", " calls", group) + priority
 	case DConnect, DConnectAck:
 		return "connected" + priority
 	case DTxCeased:
