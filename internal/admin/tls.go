@@ -34,6 +34,8 @@ func Target(c config.Admin) (t tap.Target, err error) {
 	switch {
 	case err != nil:
 		return t, fmt.Errorf("admin.listen: %w", err)
+	case address.Port() == 0:
+		return t, errors.New("admin.listen has port 0: give the address that the gateway logged, with --set admin.listen=ADDRESS")
 	case address.Addr().IsUnspecified(): // Go listens there for IPv4 too, even on [::].
 		address = netip.AddrPortFrom(netip.AddrFrom4([4]byte{127, 0, 0, 1}), address.Port())
 	}

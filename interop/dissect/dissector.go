@@ -181,8 +181,8 @@ func (b *builder) apdu(c *pss1.Component) {
 	switch c.Kind {
 	case rose.Error:
 		a.Error = c.Code
-		if n, local := c.Code.Local(); local && !b.connection.foreign && anf.Error(n).String() != c.Code.String() && n == int32(uint8(n)) {
-			a.ErrorName = anf.Error(n).String()
+		if !b.connection.foreign {
+			a.ErrorName = isiError(c.Code)
 		}
 	case rose.Invoke:
 		a.Operation = c.Code
@@ -195,4 +195,13 @@ func (b *builder) apdu(c *pss1.Component) {
 		a.Operation = c.Code
 	}
 	b.APDUs = append(b.APDUs, a)
+}
+
+// isiError returns the name of one of the ISI's errors, or "".
+func isiError(code rose.Code) string {
+	n, local := code.Local()
+	if name := anf.Error(n).String(); local && n == int32(anf.Error(n)) && name != code.String() {
+		return name
+	}
+	return ""
 }

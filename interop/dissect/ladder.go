@@ -12,9 +12,9 @@ import (
 
 // A Ladder draws frames as arrows between networks, in plain text:
 //
-//	        north                                   west
-//	0.0 ms    │── SETUP  ppc.define ──────────────────▶│
-//	1.2 ms    │◀───────────── FACILITY  ppc.define-ack ─│
+//	        north                             west
+//	0.0 ms    ├── SETUP  ppc.define ──────────▶│
+//	1.2 ms    │◀─ FACILITY  ppc.define-ack ────┤
 //
 // It keeps the first error in writing, which Err returns.
 type Ladder struct {
@@ -95,14 +95,14 @@ func (l *Ladder) Frame(f capture.Frame) *Message {
 	row := l.rails()
 	row.put(0, l.elapsed(f.Time))
 	row.put(left+1, strings.Repeat("─", right-left-1))
-	if label = " " + label + " "; from < to {
+	if from < to {
 		row.put(left, "├")
 		row.put(right-1, "▶")
 	} else {
 		row.put(left+1, "◀")
 		row.put(right, "┤")
 	}
-	row.put(left+3, label)
+	row.put(left+3, " "+label+" ")
 	l.print(row)
 	for _, line := range below {
 		row := l.rails()

@@ -6,7 +6,6 @@ import (
 
 	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/pss1"
-	"github.com/isigw/isigw/rose"
 	"github.com/isigw/isigw/tetra"
 )
 
@@ -39,20 +38,17 @@ func secretType(a anf.Argument) (string, bool) {
 func conceal(data []byte) []Span {
 	var m pss1.Message
 	var spans []Span
-	sound := m.Parse(data) == nil && len(m.Faults) == 0
+	_ = m.Parse(data) // Whatever it cannot reach, search does.
 	if n := len(m.Segmented.Data); n > 0 {
 		spans = append(spans, octets(len(data)-n, n))
 	}
 	for _, c := range m.Components {
 		a, err := anf.ParseArgument(c.Value)
-		sound = sound && c.Err == nil && (err == nil || c.Kind != rose.Invoke)
 		if _, secret := secretType(a); err == nil && secret {
 			spans = append(spans, closed(contentsOf(data, components(c.Value)[2]))...)
 		}
 	}
-	if !sound || len(m.Other) > 0 || m.Type == pss1.Segment {
-		spans = append(spans, search(data, spans)...)
-	}
+	spans = append(spans, search(data, spans)...)
 	for _, s := range spans {
 		for bit := s.Offset; bit < s.end(); bit++ {
 			data[bit/8] &^= 0x80 >> (bit % 8)
