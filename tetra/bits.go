@@ -47,13 +47,14 @@ func (b Bits) check() error {
 
 // getBits returns the n bits, at most 64, that start at bit pos.
 func getBits(buf []byte, pos, n int) (v uint64) {
-	for n > 0 {
-		room := 8 - pos&7
-		take := min(room, n)
-		v = v<<take | uint64(buf[pos>>3]>>(room-take))&(1<<take-1)
-		pos, n = pos+take, n-take
+	end := pos + n
+	for _, octet := range buf[pos>>3 : end>>3] {
+		v = v<<8 | uint64(octet)
 	}
-	return v
+	if part := uint(end & 7); part != 0 {
+		v = v<<part | uint64(buf[end>>3]>>(8-part))
+	}
+	return v & (1<<uint(n) - 1)
 }
 
 // orBits stores v in the n bits that start at bit pos, which must be zero.

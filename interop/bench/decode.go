@@ -67,16 +67,7 @@ func (b *bench) decode() (err error) {
 	}
 
 	var content anf.Message
-	whole := func() error {
-		for _, s := range mix {
-			for _, step := range s.steps {
-				if err := decodeWhole(step.wire, !s.asks, &message, &content); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	}
+	whole := func() error { return decodeMix(&message, &content) }
 	general := func() error {
 		for _, apdu := range apdus {
 			if _, err := ber.DecodePacketErr(apdu); err != nil {
@@ -87,6 +78,17 @@ func (b *bench) decode() (err error) {
 	}
 	b.Decode, err = b.compare("Decoding a message of the mix", b.timed("asn1-ber, APDUs", general), b.timed("isigw, whole", whole))
 	return err
+}
+
+func decodeMix(message *pss1.Message, content *anf.Message) error {
+	for _, s := range mix {
+		for _, step := range s.steps {
+			if err := decodeWhole(step.wire, !s.asks, message, content); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // decodeWhole does what the gateway does with each message: PSS1, ROSE, and every PDU.
@@ -106,11 +108,11 @@ func decodeWhole(wire []byte, inCall bool, message *pss1.Message, content *anf.M
 	return nil
 }
 
-func (b *bench) timed(name string, decodeMix func() error) *series {
+func (b *bench) timed(name string, pass func() error) *series {
 	return &series{name: name, unit: "ns", measure: func() (float64, error) {
 		start, n := time.Now(), 0
 		for ; time.Since(start) < b.round/4; n++ {
-			if err := decodeMix(); err != nil {
+			if err := pass(); err != nil {
 				return 0, err
 			}
 		}

@@ -55,7 +55,7 @@ func startGateways(ctx context.Context, links, trunks int, tap func([]byte)) (g 
 			for i := range links {
 				p := config.DefaultPeer()
 				p.Name, p.MNI, p.PISN = peerName(i), homes[1-at]+tetra.MNI(i), strconv.Itoa(1000*(2-at))
-				p.Trunks, p.Limits.Rate = trunks, 10_000_000
+				p.Trunks, p.Limits.Rate, p.Guests = trunks, 10_000_000, homes[1-at:][:1]
 				if p.Role, p.Local, p.Remote = "listen", anyPort, anyPort; side(at) == west {
 					p.Role, p.Local, p.Remote = "dial", nil, []netip.AddrPort{g.nodes[north].Daemon.Addr(p.Name)}
 				}
