@@ -3,7 +3,6 @@ package link
 import (
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/isigw/isigw/internal/link/linktest"
 )
@@ -56,11 +55,11 @@ func BenchmarkRecovery(b *testing.B) {
 	}})
 	msg := make([]byte, 80)
 	for b.Loop() {
-		lose.Store(true)
-		pass(b, p.out, p.in, msg)
 		b.StopTimer()
 		pass(b, p.out, p.in, msg) // A round trip that can be measured undoes the RTO's back-off.
-		time.Sleep(2 * DefaultSACKDelay)
+		p.dialler.rig.eventually("a SACK", func() bool { return p.out.Queued() == 0 })
 		b.StartTimer()
+		lose.Store(true)
+		pass(b, p.out, p.in, msg)
 	}
 }

@@ -25,7 +25,7 @@ const (
 const (
 	DefaultSCTPPort   = 5000
 	DefaultHeartbeat  = 5 * time.Second
-	DefaultRTOMin     = 300 * time.Millisecond
+	DefaultRTOMin     = 300 * time.Millisecond //nolint:revive // RFC 9260 calls it RTO.Min; it is not in minutes
 	DefaultRTOInitial = 300 * time.Millisecond
 	DefaultRTOMax     = time.Second
 	DefaultSACKDelay  = 20 * time.Millisecond

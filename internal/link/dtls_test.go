@@ -15,9 +15,9 @@ func TestPins(t *testing.T) {
 	r := newRig(t, DTLS)
 	other, fingerprint := linktest.Certificate(t)
 	showsOther := func(c *Config) { c.Certificate = other }
-	check := func(err error) {
-		if !strings.Contains(err.Error(), fmt.Sprintf("not pinned; its SHA-256 fingerprint is %x", fingerprint)) {
-			t.Errorf("the refusal does not give the fingerprint: %v", err)
+	check := func(note string) {
+		if !strings.Contains(note, fmt.Sprintf("not pinned; its SHA-256 fingerprint is %x", fingerprint)) {
+			t.Errorf("the refusal does not give the fingerprint: %v", note)
 		}
 	}
 

@@ -181,9 +181,8 @@ func TestEachPacketOfAnAssociationMayBeLost(t *testing.T) {
 	}
 }
 
-// More than 2^15 of these fit the receive window.
+// More than 2^15 of these fit the receive window. The test runs alone, being heavy.
 func TestTinyUnreadMessagesAreNotLost(t *testing.T) {
-	t.Parallel()
 	const count = 40000
 	r := newRig(t, UDP)
 	p := r.pair(brisk)
@@ -201,11 +200,11 @@ func TestWrongSCTPPort(t *testing.T) {
 		listener := r.listen(func(c *Config) { c.SCTPPort = 2905 })
 		dialler := r.dial(listener.Addr())
 		dialler.keepDialling()
-		if err := listener.awaitNotes(CauseHandshake, 1); !strings.Contains(err.Error(), "port 5000, but ours is 2905") {
-			r.Errorf("the listener says: %v", err)
+		if note := listener.awaitNotes(CauseHandshake, 1); !strings.Contains(note, "port 5000, but ours is 2905") {
+			r.Errorf("the listener says: %v", note)
 		}
-		if err := dialler.awaitNotes(CauseDial, 1); !strings.Contains(err.Error(), "refused at SCTP port 5000") {
-			r.Errorf("the dialler says: %v", err)
+		if note := dialler.awaitNotes(CauseDial, 1); !strings.Contains(note, "refused at SCTP port 5000") {
+			r.Errorf("the dialler says: %v", note)
 		}
 	})
 }

@@ -1,9 +1,7 @@
 package link
 
 import (
-	"context"
 	"errors"
-	"net/netip"
 	"testing"
 )
 
@@ -25,43 +23,29 @@ func FuzzGuard(f *testing.F) {
 		f.Add([]byte(bundle(header{40000, 5000, 0}, c)[headerSize:]), true)
 		f.Add([]byte(bundle(header{40000, 5000, 0}, c)), false)
 	}
-	from := netip.MustParseAddrPort("127.0.0.1:9899")
-	config, err := Config{Transport: UDP, Listen: true, Local: addrs("127.0.0.1:0"), Remote: []netip.AddrPort{from}}.checked()
-	if err != nil {
-		f.Fatal(err)
-	}
-	ours, theirs := initiation(unhex(f, "5eed7a65 00040000 0040 0040 00000001")), initiation(unhex(f, peerInit))
-	in := header{40000, 5000, ours.tag()}
 
 	f.Fuzz(func(t *testing.T, data []byte, vouched bool) {
 		clientHello(data)
 		encrypted(data)
 
-		l := &Link{config: config, ctx: context.Background(), ready: make(chan association, 1)}
-		defer l.workers.Wait()
-		e := newEndpoint(l, func(sent []byte, _ netip.AddrPort) {
+		e, a := inMemory(t, func(sent []byte) {
 			if _, err := parsePacket(sent); err != nil {
 				t.Errorf("sent %x: %v", sent, err)
 			}
-		}, l.offer)
-		if err := e.establish(in.packet(chunkCookieEcho, 0, nil), from, ours, theirs); err != nil {
-			t.Fatal(err)
-		}
-		a := <-l.ready
-		defer a.Abort()
+		})
 		if err := a.Send([]byte("in flight")); err != nil {
 			t.Fatal(err)
 		}
 
 		p := append(packet(nil), data[:min(len(data), maxDatagram/2)]...)
 		if vouched {
-			p = append(in.start(nil), p...)
+			p = append(fromPeer.start(nil), p...)
 		}
 		if len(p) >= headerSize {
-			vouched = p.header().tag == ours.tag() || p.header().tag == peerTag
+			vouched = p.header().tag == fromPeer.tag || p.header().tag == peerTag
 			p.seal()
 		}
-		e.handle(p, from)
+		e.handle(p, peerAddr)
 		e.lost(ErrSilent)
 		msg, err := a.Receive()
 		if !vouched && !errors.Is(err, ErrSilent) {

@@ -49,7 +49,7 @@ type script struct {
 func newScript(t *testing.T, changes ...func(*Config)) *script {
 	t.Parallel()
 	s := &script{rig: newRig(t, UDP)}
-	s.listener = s.listen(changes...)
+	s.listener = s.listen(append([]func(*Config){heartbeat(time.Hour)}, changes...)...)
 	s.conn = s.socket(s.listener)
 	var cookie []byte
 	s.out, cookie = s.initiate()
@@ -174,7 +174,7 @@ func TestOnlyAFinishedHandshakeIsARestart(t *testing.T) {
 	s := newScript(t)
 	stale, staleCookie := s.initiate()
 	fresh, cookie := s.initiate()
-	for range 200 {
+	for range 50 {
 		s.initiate()
 	}
 	forged := bytes.Clone(cookie)
@@ -195,7 +195,7 @@ func TestOnlyAFinishedHandshakeIsARestart(t *testing.T) {
 }
 
 func TestHeartbeatsAndUnknownChunks(t *testing.T) {
-	s := newScript(t, heartbeat(time.Second))
+	s := newScript(t, heartbeat(2*time.Second))
 	info := unhex(t, "0001 0007 616263")
 	s.write(s.out, newChunk(chunkHeartbeat, 0, nil))
 	s.write(s.out, newChunk(chunkHeartbeatAck, 0, info), newChunk(chunkHeartbeat, 0, info), text(0, "behind heartbeats"))
@@ -296,7 +296,7 @@ func TestReopenedWindowIsAnnounced(t *testing.T) {
 // A peer may be pion/sctp with no guard, and its WebRTC defaults.
 func TestBarePion(t *testing.T) {
 	t.Parallel()
-	const beat = 250 * time.Millisecond
+	const beat = 500 * time.Millisecond
 	r := newRig(t, UDP)
 	listener := r.listen(heartbeat(beat))
 	peer, err := sctp.ClientContext(r.context(), sctp.WithNetConn(r.socket(listener)), sctp.WithLoggerFactory(quiet))

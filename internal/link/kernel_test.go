@@ -42,8 +42,8 @@ func TestKernelRefusal(t *testing.T) {
 	gone.Close()
 	dialler := r.dial(gone.Addr())
 	dialler.keepDialling()
-	if err := dialler.awaitNotes(CauseDial, 3); !strings.Contains(err.Error(), "refused") {
-		t.Errorf("dialling a closed port: %v", err)
+	if note := dialler.awaitNotes(CauseDial, 3); !strings.Contains(note, "refused") {
+		t.Errorf("dialling a closed port: %v", note)
 	}
 	r.listen(local(gone.Addr().String())).next()
 }
@@ -308,8 +308,8 @@ func TestKernelDropsOversizeWhole(t *testing.T) {
 			t.Fatal(err)
 		}
 		p.exchange()
-		if got := p.listener.awaitNotes(CauseOversize, n+1); !strings.Contains(got.Error(), fmt.Sprint(size)) {
-			t.Errorf("after %d bytes: %v", size, got)
+		if note := p.listener.awaitNotes(CauseOversize, n+1); !strings.Contains(note, fmt.Sprint(size)) {
+			t.Errorf("after %d bytes: %v", size, note)
 		}
 	}
 }

@@ -178,10 +178,10 @@ func (s *side) noted(cause string) []error {
 }
 
 // awaitNotes waits for a cause to have been notified n times, and returns the nth.
-func (s *side) awaitNotes(cause string, n int) error {
+func (s *side) awaitNotes(cause string, n int) string {
 	s.rig.Helper()
 	s.rig.eventually(fmt.Sprintf("%d notices of %s", n, cause), func() bool { return len(s.noted(cause)) >= n })
-	return s.noted(cause)[n-1]
+	return s.noted(cause)[n-1].Error()
 }
 
 func (r *rig) eventually(what string, holds func() bool) {

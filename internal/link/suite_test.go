@@ -161,10 +161,10 @@ func testLateListener(r *rig) {
 }
 
 func testPushBack(r *rig) {
-	const size, beat = 2000, 250 * time.Millisecond
+	const size, beat = 2000, 500 * time.Millisecond
 	p := r.pair(heartbeat(beat))
 	count := 0
-	for end := time.Now().Add(6 * beat); ; {
+	for end := time.Now().Add(5 * beat); ; {
 		err := p.out.Send(numbered(count, size))
 		if err == nil {
 			count++
@@ -186,8 +186,8 @@ func testPushBack(r *rig) {
 func testStranger(r *rig) {
 	p := r.pair()
 	r.dial(p.listener.Addr(), local("127.0.0.9:0")).keepDialling()
-	if err := p.listener.awaitNotes(CauseStranger, 2); !strings.Contains(err.Error(), "127.0.0.9:") {
-		r.Errorf("the notice does not name the stranger: %v", err)
+	if note := p.listener.awaitNotes(CauseStranger, 2); !strings.Contains(note, "127.0.0.9:") {
+		r.Errorf("the notice does not name the stranger: %v", note)
 	}
 	p.exchange()
 }

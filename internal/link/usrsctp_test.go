@@ -69,9 +69,9 @@ func TestUsrsctpStreamsAndOversize(t *testing.T) {
 }
 
 func TestUsrsctpHeartbeats(t *testing.T) {
-	const beat = 250 * time.Millisecond
+	const beat = 500 * time.Millisecond
 	withUsrsctp(t, func(r *rig, _ *side, a Association, peer *usrsctp.Peer) {
-		time.Sleep(8 * beat) // An idle spell twice as long as silence may last.
+		time.Sleep(6 * beat) // An idle spell longer than silence may last.
 		peer.Send([]byte("still here"))
 		r.expect(a, []byte("still here"))
 		peer.Kill()
