@@ -11,6 +11,7 @@
 package swmi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,9 +58,6 @@ type SwMI struct {
 // Start reads what is stored, and returns once the SwMI is serving. The context
 // bounds only that. The connection stays the caller's to close, after Close.
 func Start(ctx context.Context, nc *nats.Conn, cfg *config.Config, log *slog.Logger) (*SwMI, error) {
-	if err := alone(ctx, nc, bus.Prefix(cfg.Bus.Prefix)); err != nil {
-		return nil, err
-	}
 	s := &SwMI{loop: loop.Start(nc, cfg, broker.Logger(log))}
 	s.store = &store{loop: s.loop, unsaved: map[tetra.TSI][]byte{}}
 	s.register = register.New(cfg.SwMI.MNI, &cfg.Home, func(user tetra.TSI) uint64 { return s.radios.Told(user) })
@@ -73,7 +71,7 @@ func Start(ctx context.Context, nc *nats.Conn, cfg *config.Config, log *slog.Log
 
 	entries, err := s.store.open(ctx, nc)
 	if err == nil {
-		err = s.restore(entries)
+		err = cmp.Or(alone(ctx, nc, bus.Prefix(cfg.Bus.Prefix)), s.restore(entries))
 	}
 	if err == nil {
 		s.loop.Post(s.catchUp)

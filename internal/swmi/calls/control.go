@@ -46,6 +46,10 @@ type Control struct {
 	// any is opening, those of unknown calls wait in early.
 	opening int
 	early   []bus.Event
+	// While any leg is clearing, new ones wait in behind. They may need its trunk,
+	// or the radios that it frees at the far end.
+	clearing int
+	behind   []*leg
 
 	holders []*call // those with a channel, oldest first
 	queue   []*call // those that wait for one, highest priority first
@@ -124,6 +128,16 @@ func (cc *Control) opened(id string) {
 	}
 	for _, e := range own {
 		cc.Event(e)
+	}
+}
+
+// cleared says that the gateway has taken a leg's last message.
+func (cc *Control) cleared() {
+	if cc.clearing--; cc.clearing == 0 {
+		for _, l := range cc.behind {
+			l.flush()
+		}
+		cc.behind = nil
 	}
 }
 

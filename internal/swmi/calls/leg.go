@@ -109,9 +109,15 @@ func (l *leg) post(r bus.Request) {
 
 func (l *leg) flush() {
 	r := l.outbox[0]
-	if r.Call = l.id; l.id == "" {
+	switch r.Call = l.id; {
+	case l.id == "" && l.cc.clearing > 0:
+		l.cc.behind = append(l.cc.behind, l)
+		return
+	case l.id == "":
 		r.Peer = l.peer
 		l.cc.opening++
+	case r.Clear:
+		l.cc.clearing++
 	}
 	l.cc.loop.Send(r, func(reply bus.Reply, err error) {
 		if r.Call == "" && err == nil {
@@ -122,6 +128,8 @@ func (l *leg) flush() {
 		l.sent(r, err)
 		if r.Call == "" {
 			l.cc.opened(l.id)
+		} else if r.Clear {
+			l.cc.cleared()
 		}
 	})
 }

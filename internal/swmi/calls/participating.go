@@ -66,14 +66,13 @@ func (cc *Control) setupInitiate(l *leg, p *isigc.SetupInitiate, with anf.PDUs) 
 
 // initiated readies the radios here, and acknowledges (6.5.2.4).
 func (g *participating) initiated(p *isigc.SetupInitiate, with anf.PDUs) {
-	again := g.up.state != fresh
-	g.up.state = invited
-	if again {
-		if g.hasChannel() || g.proceed == nil {
-			g.acknowledge()
-		}
+	if g.up.state == acknowledged {
+		g.acknowledge() // the set-up had been put off (6.5.2.6)
+	}
+	if g.up.state != fresh {
 		return
 	}
+	g.up.state = invited
 	g.priority, g.service, g.security = p.Priority, p.BasicService, p.Security
 	if g.own == nil || g.own.user != p.Calling {
 		g.caller = g.cc.remote(g.up, p.Calling, p.CallingNumber, p.CLIR)
@@ -83,7 +82,9 @@ func (g *participating) initiated(p *isigc.SetupInitiate, with anf.PDUs) {
 		return
 	}
 	g.cc.admit(g.call, g.audience, func() {
-		g.cc.groups[g.group] = g.call
+		if g.group.MNI != g.cc.loop.Home() { // a call to one of ours is ours to control
+			g.cc.groups[g.group] = g.call
+		}
 		for _, member := range g.gather(g.audience()) {
 			g.offer(member, nil, relayed(with, p.CLIR))
 		}
@@ -148,7 +149,7 @@ func (g *participating) received(l *leg, pdu tetra.PDU, with anf.PDUs) {
 // complete ends the set-up (6.5.2.5). A NAME REQ that comes with it is answered
 // with the caller's first TX DEMAND (TPI 5.4.4.1.1).
 func (g *participating) complete(p *isigc.Connect, with anf.PDUs) {
-	if g.connected || g.up.state != acknowledged {
+	if g.up.state != acknowledged {
 		return
 	}
 	g.connect()

@@ -25,6 +25,7 @@ type admission struct {
 	// heir gets the channel when the call ends.
 	heir    *call
 	victim  *call
+	warning bool // those whom it pre-empts are being given time
 	delayed bool // the caller has been told to wait
 }
 
@@ -79,6 +80,7 @@ func (cc *Control) claim(c *call) bool {
 		return true
 	}
 	cc.warn(c, &ppc.ImpendingPreEmption{Seconds: new(uint8(warning / time.Second))})
+	c.warning = true
 	c.wait()
 	cc.loop.After(&c.timer, warning, func() { cc.seize(c) })
 	return true
@@ -129,7 +131,7 @@ func (cc *Control) warn(c *call, warning *ppc.ImpendingPreEmption) {
 
 // seize clears the way for c with cause 9 (EN 300 392-12-16, 5.4.11.1).
 func (cc *Control) seize(c *call) {
-	if c.victim != nil {
+	if c.warning = false; c.victim != nil {
 		c.victim.end(tetra.CausePreEmption)
 	}
 	for _, user := range cc.busy(c) {
@@ -154,6 +156,9 @@ func (cc *Control) vacate(c *call) {
 	if c.heir != nil {
 		cc.holders = append(cc.holders, c.heir)
 		c.heir.victim = nil
+		if heir := c.heir; heir.warning && len(cc.busy(heir)) == 0 {
+			cc.loop.After(&heir.timer, 0, func() { cc.seize(heir) }) // nobody is left to warn
+		}
 	}
 	cc.loop.Later(cc.serveQueue)
 }
