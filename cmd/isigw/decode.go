@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -80,13 +81,29 @@ func hexOrFile(cmd *cobra.Command, args []string) (name string, input io.ReadClo
 // openInput opens a file, or for "-" standard input.
 func openInput(cmd *cobra.Command, path string) (name string, input io.ReadCloser, err error) {
 	if path == "-" {
-		return "standard input", io.NopCloser(cmd.InOrStdin()), nil
+		return "standard input", interruptible(cmd.Context(), io.NopCloser(cmd.InOrStdin())), nil
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return "", nil, fmt.Errorf("%s is a folder: name a file in it", path)
 	}
-	input, err = os.Open(path)
-	return path, input, err
+	file, err := os.Open(path)
+	if err != nil {
+		return "", nil, err
+	}
+	return path, interruptible(cmd.Context(), file), nil
+}
+
+// interruptible lets Ctrl-C end a read that waits on a terminal or a pipe.
+func interruptible(ctx context.Context, source io.ReadCloser) io.ReadCloser {
+	r, w := io.Pipe()
+	stop := context.AfterFunc(ctx, func() { w.CloseWithError(errors.New("interrupted")) })
+	go func() {
+		defer source.Close()
+		defer stop()
+		_, err := io.Copy(w, source)
+		w.CloseWithError(err)
+	}()
+	return r
 }
 
 func (flags *decodeFlags) decodePDU(cmd *cobra.Command, name string, input io.Reader) error {

@@ -4,16 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/admin"
 	"github.com/isigw/isigw/interop/dissect"
 	"github.com/isigw/isigw/interop/tap"
+	"github.com/isigw/isigw/tetra"
 )
 
 func init() { commands = append(commands, tapCommand) }
@@ -54,24 +55,43 @@ how many. It never slows the gateway.`,
 	return cmd
 }
 
-func (flags *tapFlags) run(cmd *cobra.Command) (err error) {
+func (flags *tapFlags) run(cmd *cobra.Command) error {
 	filter, err := tap.NewFilter(flags.types...)
-	if err != nil {
+	switch {
+	case err != nil:
 		return usagef("--type: %w", err)
-	}
-	if flags.json && flags.file == "-" {
+	case flags.file == "-" && flags.json:
 		return usagef("--json and -w - both need standard output")
+	case flags.file == "-" && onTerminal(cmd.OutOrStdout()):
+		return usagef("-w - writes binary data: pipe it to wireshark -k -i -, or name a file")
 	}
-	target, err := flags.target()
+	cfg, err := flags.load()
 	if err != nil {
 		return err
 	}
-	// The file is made only now, so that a failure to attach spares an earlier capture.
+	d := &dissect.Dissector{PeerQuirks: map[string]tetra.Quirks{}}
+	for _, p := range cfg.Peers {
+		d.PeerQuirks[p.Name] = tetra.Quirks{PaddedActivation: p.Quirks.PaddedActivation}
+	}
+	for _, name := range flags.peers {
+		if _, ok := d.PeerQuirks[name]; !ok {
+			return usagef("--peer: there is no peer %q, only: %s", name, strings.Join(slices.Sorted(maps.Keys(d.PeerQuirks)), ", "))
+		}
+	}
+	target, err := admin.Target(cfg.Admin)
+	if err != nil {
+		return err
+	}
+	return flags.follow(cmd, target, d, filter)
+}
+
+func (flags *tapFlags) follow(cmd *cobra.Command, target tap.Target, d *dissect.Dissector, filter tap.Filter) (err error) {
 	stream, err := tap.Attach(cmd.Context(), target, flags.peers...)
 	if err != nil {
 		return err
 	}
 	defer stream.Close()
+	// The file is made only now, so that a failure to attach spares an earlier capture.
 	file := cmd.OutOrStdout()
 	if flags.file != "" && flags.file != "-" {
 		f, openErr := createPrivate(flags.file)
@@ -87,36 +107,12 @@ func (flags *tapFlags) run(cmd *cobra.Command) (err error) {
 	}
 
 	fmt.Fprintf(cmd.ErrOrStderr(), "Tap attached to %s. Stop with Ctrl-C.\n", target.Address)
-	totals, err := stream.Copy(new(dissect.Dissector), filter, flags.count, outputs...)
+	totals, err := stream.Copy(d, filter, flags.count, outputs...)
 	fmt.Fprintf(cmd.ErrOrStderr(), "Messages: %d, missed: %d.\n", totals.Messages, totals.Missed)
 	if errors.Is(err, tap.ErrEnded) && cmd.Context().Err() != nil {
 		return nil
 	}
 	return err
-}
-
-func (flags *tapFlags) target() (tap.Target, error) {
-	cfg, err := flags.load()
-	if err != nil {
-		return tap.Target{}, err
-	}
-	if err := checkPeers(cfg, flags.peers); err != nil {
-		return tap.Target{}, err
-	}
-	return admin.Target(cfg.Admin)
-}
-
-func checkPeers(cfg *config.Config, wanted []string) error {
-	var names []string
-	for _, p := range cfg.Peers {
-		names = append(names, p.Name)
-	}
-	for _, name := range wanted {
-		if !slices.Contains(names, name) {
-			return usagef("--peer: there is no peer %q, only: %s", name, strings.Join(names, ", "))
-		}
-	}
-	return nil
 }
 
 func (flags *tapFlags) outputs(stdout, file io.Writer) (outputs []tap.Output, err error) {
@@ -136,4 +132,15 @@ func (flags *tapFlags) outputs(stdout, file io.Writer) (outputs []tap.Output, er
 // createPrivate makes a file that only its owner can read, as one with identities in it should be.
 func createPrivate(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+}
+
+// onTerminal reports whether w is a device other than the null device.
+func onTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := f.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
 }

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"regexp"
@@ -110,8 +111,10 @@ var (
 
 func readLines(name string, r io.Reader) ([]hexLine, error) {
 	text, err := textfile.Read(name, r)
-	if err != nil {
+	if _, notText := errors.AsType[*textfile.Error](err); notText {
 		return nil, fmt.Errorf("%w (it is not pcap or pcapng either)", err)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	var lines []hexLine
 	opens, dump := true, false

@@ -220,7 +220,7 @@ func TestTheOtherQuirkIsTried(t *testing.T) {
 		t.Fatal(err)
 	}
 	padded := tetra.Quirks{PaddedActivation: true}
-	m := (&Dissector{Quirks: padded}).Dissect(capture.Frame{Data: carrying(t, tetra.Quirks{}, request.PDU)})
+	m := (&Dissector{PeerQuirks: map[string]tetra.Quirks{"west": padded}}).Dissect(capture.Frame{Peer: "west", Data: carrying(t, tetra.Quirks{}, request.PDU)})
 	if len(m.Errors) > 0 || m.PDUs()[0].Type() != "tpi.activate" {
 		t.Errorf("got %s", m.Line())
 	}
@@ -330,6 +330,19 @@ func checkTree(t *testing.T, m *Message) {
 	}
 	if text := m.Line() + strings.ReplaceAll(m.Table()+toJSON(t, m), "\n", ""); Printable(text) != text {
 		t.Fatalf("not printable: %q", text)
+	}
+}
+
+func TestEveryFlippedBitAndEveryCut(t *testing.T) {
+	for _, f := range worked(t) {
+		for bit := range 8 * len(f.Data) {
+			flipped := bytes.Clone(f.Data)
+			flipped[bit/8] ^= 1 << (bit % 8)
+			checkTree(t, alone(flipped))
+		}
+		for size := range f.Data {
+			checkTree(t, alone(f.Data[:size]))
+		}
 	}
 }
 

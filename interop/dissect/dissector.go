@@ -23,6 +23,8 @@ type Dissector struct {
 	Reveal bool
 	// Quirks are the readings tried first. The other is taken if it alone fits.
 	Quirks tetra.Quirks
+	// PeerQuirks replaces Quirks for the peers that it names.
+	PeerQuirks map[string]tetra.Quirks
 
 	connections map[connectionKey]connection
 	segments    map[direction]*pss1.Reassembler
@@ -65,6 +67,9 @@ func (d *Dissector) Dissect(f capture.Frame) *Message {
 	}
 
 	b := builder{Message: m, quirks: d.Quirks}
+	if q, ok := d.PeerQuirks[f.Peer]; ok {
+		b.quirks = q
+	}
 	var parsed pss1.Message
 	if parsed.Parse(m.Data) != nil {
 		b.explain(nil)

@@ -182,12 +182,11 @@ func (c *canvas) put(column int, text string) {
 // wrap breaks text into lines of at most width characters, at spaces where it can.
 func wrap(text string, width int) (lines []string) {
 	for rest := []rune(strings.TrimSpace(text)); len(rest) > 0; {
-		end := len(rest)
-		if end > width {
-			for end = width; end > 0 && rest[end] != ' '; end-- {
-			}
-			if end == 0 {
-				end = width
+		end := min(width, len(rest))
+		for i := width; i > 0 && len(rest) > width; i-- {
+			if rest[i] == ' ' {
+				end = i
+				break
 			}
 		}
 		lines = append(lines, string(rest[:end]))

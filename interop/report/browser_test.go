@@ -45,7 +45,7 @@ func TestCaptureInChromium(t *testing.T) {
 	p.Do(chromedp.KeyEvent(kb.ArrowDown), chromedp.KeyEvent(kb.ArrowDown))
 	p.Await("#detail .summary", `name="Medic 1"`, "2.00 ms after")
 	p.Do(chromedp.KeyEvent(kb.Enter), chromedp.KeyEvent(kb.ArrowDown))
-	p.Await(".element.lit", "SS typetpi3")
+	p.Await(".element.lit", "SS typetpi(3)")
 	p.Do(chromedp.KeyEvent(kb.Escape), chromedp.KeyEvent(kb.Escape))
 	if got := p.Eval(`document.getElementById('detail').hidden`); got != "true" {
 		t.Error("Escape leaves the message open")

@@ -59,6 +59,24 @@ func TestStream(t *testing.T) {
 	}
 }
 
+func TestAFilterKeepsSegmentsTogether(t *testing.T) {
+	h := NewHub("")
+	s := attach(t, serve(t, h))
+	for _, text := range []string{
+		"08020001 60 00028145 0802", "08020001 60 00020045 8190",
+		"08020002 60 0002817d 0802", "08020002 60 0002007d 819e",
+	} {
+		segment, _ := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
+		h.Publish("west", true, noon, segment)
+	}
+	h.Close()
+	var lines strings.Builder
+	totals, _ := s.Copy(new(dissect.Dissector), Filter{"pss1.status"}, 0, Lines(&lines))
+	if totals.Messages != 2 || !strings.Contains(lines.String(), "SEGMENT ref=2\n") || !strings.Contains(lines.String(), "STATUS ref=2 cause=30\n") {
+		t.Errorf("got %+v:\n%s", totals, &lines)
+	}
+}
+
 func TestAStalledClientMissesMessagesAndStopsNothing(t *testing.T) {
 	h := NewHub("")
 	s := attach(t, serve(t, h))

@@ -64,9 +64,8 @@ func (h *Hub) publish(f capture.Frame, message []byte) {
 	defer h.mu.Unlock()
 	if len(h.recent) > 0 {
 		slot := &h.recent[h.published%uint64(len(h.recent))]
-		buffer := append(slot.Data[:0], message...)
-		*slot = f
-		slot.Data = buffer
+		slot.Time, slot.Local, slot.Peer, slot.Sent = f.Time, f.Local, f.Peer, f.Sent
+		slot.Data = append(slot.Data[:0], message...)
 		h.published++
 	}
 	for _, l := range h.listeners {
@@ -137,6 +136,7 @@ type Listener struct {
 	hub   *Hub
 	peers []string
 	ready chan struct{}
+	spare []capture.Frame // what Next last returned, which becomes the next queue
 
 	// The hub's mutex guards the rest.
 	queue  []capture.Frame
@@ -176,27 +176,33 @@ func (l *Listener) wake() {
 }
 
 // Next waits for frames, and returns all that have come, in order. If more came
-// than could wait, the last is a gap. Listeners share the frames' Data, so it
-// must not be changed. After Close it returns what is left, and then [ErrClosed].
+// than could wait, the last is a gap. The slice is valid until the next call.
+// Listeners share the frames' Data, so that must not be changed.
+//
+// After Close, or the end of ctx, it returns what is left before it returns
+// [ErrClosed], or the error of ctx.
 func (l *Listener) Next(ctx context.Context) ([]capture.Frame, error) {
 	for {
+		ended := ctx.Err()
+		clear(l.spare)
 		l.hub.mu.Lock()
 		frames, gap, closed := l.queue, l.gap, l.closed
-		l.queue, l.bytes, l.gap = nil, 0, capture.Frame{}
+		l.queue, l.bytes, l.gap = l.spare[:0], 0, capture.Frame{}
 		l.hub.mu.Unlock()
 		if gap.Missed > 0 {
 			frames = append(frames, gap)
 		}
-		switch {
+		switch l.spare = frames; {
 		case len(frames) > 0:
 			return frames, nil
 		case closed:
 			return nil, ErrClosed
+		case ended != nil:
+			return nil, ended
 		}
 		select {
 		case <-l.ready:
 		case <-ctx.Done():
-			return nil, ctx.Err()
 		}
 	}
 }

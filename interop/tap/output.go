@@ -6,6 +6,7 @@ import (
 
 	"github.com/isigw/isigw/interop/capture"
 	"github.com/isigw/isigw/interop/dissect"
+	"github.com/isigw/isigw/pss1"
 )
 
 // An Output shows or stores one frame, which m explains.
@@ -61,23 +62,49 @@ type Totals struct{ Messages, Missed uint64 }
 // Copy gives the selected frames to each output, until limit messages have gone
 // there (if that is not zero) or the stream ends.
 func (s *Stream) Copy(d *dissect.Dissector, filter Filter, limit uint64, outputs ...Output) (t Totals, err error) {
+	chooser := chooser{filter, map[[2]string][]explained{}}
 	for limit == 0 || t.Messages < limit {
 		f, err := s.Next()
 		if err != nil {
 			return t, err
 		}
-		m := d.Dissect(f)
-		if !filter.Selects(m) {
-			continue
-		}
-		for _, output := range outputs {
-			if err := output(f, m); err != nil {
-				return t, err
+		for _, e := range chooser.choose(explained{f, d.Dissect(f)}) {
+			for _, output := range outputs {
+				if err := output(e.frame, e.message); err != nil {
+					return t, err
+				}
 			}
-		}
-		if t.Missed += f.Missed; f.Missed == 0 {
-			t.Messages++
+			if t.Missed += f.Missed; f.Missed == 0 {
+				t.Messages++
+			}
 		}
 	}
 	return t, nil
+}
+
+type explained struct {
+	frame   capture.Frame
+	message *dissect.Message
+}
+
+// A chooser applies a filter. Only its last segment shows what a message holds,
+// so the earlier ones are held back, and pass with it.
+type chooser struct {
+	filter Filter
+	held   map[[2]string][]explained // by peer and direction
+}
+
+func (c chooser) choose(e explained) []explained {
+	way := [2]string{e.message.Peer, e.message.Direction}
+	earlier := c.held[way]
+	delete(c.held, way)
+	switch selected := c.filter.Selects(e.message); {
+	case selected && e.message.Reassembled:
+		return append(earlier, e)
+	case selected:
+		return []explained{e}
+	case e.message.Type == pss1.Segment.String() && len(e.message.Errors) == 0:
+		c.held[way] = append(earlier, e) // The dissector reports any beyond the eighth.
+	}
+	return nil
 }

@@ -62,7 +62,7 @@ function showStatus(status) {
 }
 
 function card(p) {
-  const causes = counts => Object.entries(counts ?? {}).map(([cause, n]) => `${cause} ${number(n)}`);
+  const causes = counts => Object.entries(counts ?? {}).filter(([, n]) => n).map(([cause, n]) => `${cause} ${number(n)}`).sort();
   const faults = [...causes(p.counters.errors), ...causes(p.counters.drops)];
   return [
     h('span.split', h('b.clip', p.name), p.drained && h('span.tag.warn', 'drained'), h(`span.tag.${p.link}`, p.link)),

@@ -11,7 +11,7 @@ class Detail {
     this.rows = this.elements.map((e, i) => this.row(e, i));
     this.list = h('div', {
       id: 'elements', role: 'tree', tabindex: 0, 'aria-label': 'Elements', onkeydown: event => this.key(event),
-    }, this.rows);
+    }, h('div.columns', {'aria-hidden': true}, ['element', 'value', 'bits'].map(name => h('span', name))), this.rows);
     this.grid = this.octets();
     this.place = h('p.clip', {id: 'place'}, 'Point at an element or a bit. ↑ ↓ move, Enter goes to the elements, Esc goes back.');
     fill($('detail'), this.summary(answerTime, actions), h('div.panes', this.list, this.grid), this.place);
@@ -53,7 +53,7 @@ class Detail {
         navigator.clipboard && !m.hidden && h('button', {type: 'button', onclick: copy}, 'Copy hex'),
         h('button', {type: 'button', onclick: actions.close, 'aria-label': 'Close'}, '✕')),
       h('p.muted', facts.filter(Boolean).join('  ·  ')),
-      m.items.map(item => h('p', typeTag(item.name), ' ', h('code', item.values))),
+      m.items.map(item => h('p', typeTag(item.name), h('code', item.values?.match(/(?:"(?:\\.|[^"\\])*"|\S)+ ?/g)?.map(word => h('span', word))))),
       m.errors.map(error => h('p.bad', error)));
   }
 
@@ -63,7 +63,7 @@ class Detail {
       id: `element-${i}`, role: 'treeitem', 'aria-level': e.depth + 1, onmouseenter: () => this.light(i, this.grid),
     },
     h('span.name', {style: {paddingLeft: `${9 + 8 * e.depth}px`}}, e.name),
-    h('span.value', e.text ? [h('bdi', e.text), e.value && h('small', e.value)] : e.value),
+    h('span.value', e.text ? [h('bdi', e.text), e.value && h('small', `(${e.value})`)] : e.value),
     h('span.size', {title: 'bits'}, String(e.bits)));
   }
 
@@ -104,7 +104,7 @@ class Detail {
     fill(this.place, `${e.name}: ${plural(e.bits, 'bit')} from octet ${e.offset >> 3}, bit ${e.offset & 7}`);
     for (const pane of panes) {
       const target = pane === this.list ? this.rows[i] : bits[0];
-      if (target) reveal(pane, target.offsetTop - 24, target.offsetTop + target.offsetHeight + 24);
+      if (target) reveal(pane, target.offsetTop - 44, target.offsetTop + target.offsetHeight + 24);
     }
   }
 
