@@ -25,8 +25,14 @@ type serverLog struct {
 func (l *serverLog) Tracef(string, ...any) {}
 func (l *serverLog) Debugf(string, ...any) {}
 
+// Noticef takes mostly chatter, but it is also how the server tells of a subscriber
+// that it cuts off, and which therefore misses events.
 func (l *serverLog) Noticef(format string, v ...any) {
-	l.log.Debug("NATS server", "says", fmt.Sprintf(format, v...))
+	write := l.log.Debug
+	if strings.Contains(format, "Slow Consumer") {
+		write = l.log.Warn
+	}
+	write("NATS server", "says", fmt.Sprintf(format, v...))
 }
 
 func (l *serverLog) Warnf(format string, v ...any) {
