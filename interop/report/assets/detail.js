@@ -3,7 +3,7 @@
 class Detail {
   static layers = {pss1: 'PSS1', rose: 'ROSE', isi: 'ISI', pdu: 'PDU'};
 
-  // answerTime is how long the message came after the last one from the other side.
+  // answerTime is how long the message came after the other side's last on its connection.
   constructor(message, answerTime, actions) {
     this.message = message;
     this.elements = Detail.layered(message.elements.map(i => message.table[i]));
@@ -43,7 +43,7 @@ class Detail {
       `${m.from} → ${m.to}`,
       m.at && `${clock(m.at)} UTC`,
       plural(m.hex.length / 2, 'octet') + (m.reassembled ? ', from segments' : ''),
-      answerTime !== undefined && `${duration(answerTime)} after ${m.to}’s last on this connection`,
+      answerTime !== undefined && `${duration(answerTime)} after ${m.to} last sent`,
     ];
     const copy = event => navigator.clipboard.writeText(m.hex).then(() => fill(event.target, 'Copied'));
     return h('div.summary',

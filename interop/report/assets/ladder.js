@@ -2,14 +2,14 @@
 // the page, so its speed does not depend on how many messages there are.
 class Ladder {
   static ROW = 46;
-  // With more networks than this, all peers share one lane and each row names its own.
-  static LANES = 4;
+  // Where the lanes would be closer than this, all peers share one, and each row names its own.
+  static GAP = 280;
 
   constructor(emptyText) {
     Object.assign(this, {emptyText, messages: [], shown: [], lanes: [], drawn: new Map(), pane: $('ladder')});
     this.pane.onscroll = () => this.draw();
     this.pane.onkeydown = event => this.key(event);
-    new ResizeObserver(() => this.draw()).observe(this.pane);
+    new ResizeObserver(() => { this.update(); this.draw(); }).observe(this.pane);
     $('filter').oninput = $('faults').onchange = () => this.refilter();
     $('filter').onkeydown = event => {
       if (event.key !== 'Enter' && event.key !== 'ArrowDown') return;
@@ -79,7 +79,7 @@ class Ladder {
     const locals = [...new Set(real.map(m => m.local))];
     const peers = [...new Set(real.map(m => m.peer))].filter(name => !locals.includes(name)).sort();
     let lanes = locals.length === 1 && peers.length > 1 ? [peers[0], locals[0], ...peers.slice(1)] : [...locals, ...peers];
-    this.shared = lanes.length > Ladder.LANES;
+    this.shared = lanes.length > 2 && (this.pane.clientWidth - 150) / (lanes.length - 1) < Ladder.GAP;
     if (this.shared) lanes = [locals.length === 1 ? locals[0] : 'local', 'peers'];
     if (String(lanes) === String(this.lanes)) return false;
     this.lanes = lanes;
@@ -132,7 +132,7 @@ class Ladder {
     const [from, to] = this.shared ? (m.sent ? [0, 1] : [1, 0]) : [this.lanes.indexOf(m.from), this.lanes.indexOf(m.to)];
     const style = {left: this.percent(Math.min(from, to)), width: this.percent(Math.abs(to - from))};
     return h(`div.arrow.${from < to ? 'right' : 'left'}`, {style},
-      h('div.label',
+      h('div.label', {title: m.items.map(item => item.name).join(' + ')},
         this.shared && h('span.tag', m.peer),
         h('b', m.title),
         m.items.map(item => typeTag(item.name)),

@@ -47,8 +47,8 @@ function showRun(scenarios) {
 
   const longest = Math.max(1e-6, ...scenarios.map(s => s.seconds));
   const marks = {pass: '✓', fail: '✕', error: '!', skip: '–'};
-  const entries = scenarios.map((s, i) => h(`button.entry.${s.verdict}`, {type: 'button', title: s.name, onclick: () => open(i)},
-    h('span.split', h('span.mark', {role: 'img', 'aria-label': s.verdict}, marks[s.verdict]), h('span.clip', s.name), h('small', duration(s.seconds * 1e6))),
+  const entries = scenarios.map((s, i) => h(`button.entry.${s.verdict}`, {type: 'button', onclick: () => open(i)},
+    h('span.split', h('span.mark', {role: 'img', 'aria-label': s.verdict}, marks[s.verdict]), h('span.name', s.name), h('small', duration(s.seconds * 1e6))),
     h('span.bar', {style: {width: `${100 * s.seconds / longest}%`}})));
   function open(i) {
     entries.forEach((entry, k) => entry.setAttribute('aria-current', k === i));
