@@ -4,6 +4,7 @@ package jsonx
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -24,6 +25,8 @@ type Error struct {
 	Line   int    // zero where the input is one line
 	Path   string // such as "pdus[0].body.priority"
 	Reason string
+
+	key string // the unknown key, in the object at Path
 }
 
 func (e *Error) Error() string {
@@ -40,9 +43,13 @@ func (e *Error) Error() string {
 // Under returns err as a fault inside the named field.
 func Under(path string, err error) error {
 	if inner, ok := errors.AsType[*Error](err); ok {
-		return &Error{Path: join(path, inner.Path), Reason: inner.Reason}
+		return inner.under(path)
 	}
 	return &Error{Path: path, Reason: err.Error()}
+}
+
+func (e *Error) under(path string) *Error {
+	return &Error{Path: join(path, e.Path), Reason: e.Reason, key: e.key}
 }
 
 // Strict fills v from data. An unknown or repeated key is an error.
@@ -59,25 +66,42 @@ func explain(data []byte, err error) error {
 		return nil
 	}
 	e, offset := &Error{Reason: err.Error()}, int64(0)
+	lines := bytes.ContainsRune(bytes.TrimSpace(data), '\n')
 	if semantic, ok := errors.AsType[*json.SemanticError](err); ok {
-		e, offset = meaning(semantic), semantic.ByteOffset
+		if e = meaning(semantic); lines {
+			offset = cmp.Or(find(data, join(e.Path, e.key)), semantic.ByteOffset)
+		}
 	} else if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		e, offset = &Error{Path: path(syntax.JSONPointer), Reason: "not valid JSON: " + syntax.Err.Error()}, syntax.ByteOffset
 	}
-	if bytes.ContainsRune(bytes.TrimSpace(data), '\n') {
+	if lines {
 		e.Line = 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte{'\n'})
 	}
 	return e
 }
 
+// find returns where a field is in data, or 0. A type that reads its own JSON
+// knows only the path of its fault, and not the place.
+func find(data []byte, field string) int64 {
+	for d := jsontext.NewDecoder(bytes.NewReader(data)); ; {
+		if _, err := d.ReadToken(); err != nil {
+			return 0
+		}
+		if strings.EqualFold(path(d.StackPointer()), field) {
+			return d.InputOffset()
+		}
+	}
+}
+
 func meaning(err *json.SemanticError) *Error {
 	at := path(err.JSONPointer)
 	if inner, ok := errors.AsType[*Error](err.Err); ok {
-		return &Error{Path: join(at, inner.Path), Reason: inner.Reason}
+		return inner.under(at)
 	}
 	switch {
 	case errors.Is(err.Err, json.ErrUnknownName):
-		return &Error{Path: path(err.JSONPointer.Parent()), Reason: fmt.Sprintf("unknown key %q", err.JSONPointer.LastToken())}
+		key := err.JSONPointer.LastToken()
+		return &Error{Path: path(err.JSONPointer.Parent()), Reason: fmt.Sprintf("unknown key %q", key), key: key}
 	case errors.Is(err.Err, strconv.ErrRange), errors.Is(err.Err, strconv.ErrSyntax) && err.JSONKind == '0':
 		return &Error{Path: at, Reason: fmt.Sprintf("%s is out of range", err.JSONValue)}
 	case err.Err != nil:
