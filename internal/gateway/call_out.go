@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/isigw/isigw/anf"
+	"github.com/isigw/isigw/anf/isigc"
 	"github.com/isigw/isigw/anf/isiic"
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/pss1"
@@ -29,6 +30,10 @@ func (p *peer) openCall(r *request, apdus []pss1.Component) *bus.Error {
 		}
 	}
 	seated := p.seat(&claim{call: c, deny: r.fail, take: func(channel int) bool {
+		if err := p.roomToWait(r, true); err != nil { // a warning has given it time to run out
+			r.fail(err)
+			return true
+		}
 		p.invokes.number(apdus, r.PDUs)
 		on, err := p.machine.Call(p.now, channel, apdus...)
 		switch {
@@ -51,6 +56,8 @@ func (p *peer) openCall(r *request, apdus []pss1.Component) *bus.Error {
 
 // sendInCall sends PDUs in the message that the call's state gives them.
 func (p *peer) sendInCall(c *call, r *request, apdus []pss1.Component) *bus.Error {
+	// Before CONNECT there is no FACILITY for ISI-DISCONNECT to go in (EN 300 392-3-3, 6.5.6).
+	r.Clear = r.Clear || !c.answered && anf.Find[*isigc.Disconnect](r.PDUs) != nil
 	final := clears(&r.Request)
 	if c.ending() {
 		return bus.Errorf(bus.WrongState, "call: %q is being cleared", c.id)

@@ -39,14 +39,14 @@ type exchange struct {
 
 // roomToWait returns the refusal of a request that would exceed limits.pending.
 func (p *peer) roomToWait(r *request, inCall bool) *bus.Error {
-	limit := p.cfg.Limits.Pending
+	limit := min(p.cfg.Limits.Pending, maxPending)
 	if r.class >= newCall {
 		limit += limit/8 + 1 // so that management cannot crowd out calls
 	}
 	if r.class == emergency {
-		limit = maxInvokeID - 2*maxPDUs
+		limit = maxInvokeID - 2*maxPDUs // one request may pass the limit, and another need ids
 	}
-	if len(p.invokes.waiting) < limit || inCall && !r.ask {
+	if len(p.invokes.waiting) < limit || inCall && !r.ask || !slices.ContainsFunc(r.PDUs, hasAnswers) {
 		return nil
 	}
 	return p.shed(r.class, "limits.pending requests are waiting for the peer")
@@ -55,7 +55,8 @@ func (p *peer) roomToWait(r *request, inCall bool) *bus.Error {
 // expect begins to wait for the answers to a PDU. It returns nil if it has none.
 func (p *peer) expect(pdu tetra.PDU, r *request, on *conn, id int32) *exchange {
 	q, ok := questionOf(pdu, p.cfg.MNI)
-	if !ok || on.User.call != nil && clears(&r.Request) {
+	// An unknown PDU that answers waits for nothing, or it would take the next request for its own answer.
+	if !ok || on.User.call != nil && clears(&r.Request) || r.on != nil && unknown(pdu) {
 		return nil
 	}
 	x := &exchange{question: q, about: pdu.Type(), id: id, on: on, sent: p.now}
@@ -83,7 +84,7 @@ func (p *peer) expect(pdu tetra.PDU, r *request, on *conn, id int32) *exchange {
 // failing that in part.
 func (p *peer) match(it *item, on *conn) *exchange {
 	if it.pdu == nil {
-		if it.apdu.Kind == rose.Invoke || !answersOurInvoke(it.apdu) {
+		if it.apdu.Kind == rose.Invoke || !refersToInvoke(it.apdu) {
 			return nil
 		}
 		return p.invokes.waiting[it.apdu.ID]

@@ -85,7 +85,7 @@ func (p *peer) duplicate(o *output, i int) bool {
 
 func (p *peer) readResponse(a *pss1.Component) {
 	body := &bus.APDU{Code: a.Code, Value: a.Value}
-	if answersOurInvoke(a) {
+	if refersToInvoke(a) {
 		body.About = p.invokes.carried(a.ID)
 	}
 	it := item{apdu: a, event: bus.Event{Body: body}}
@@ -110,8 +110,9 @@ func (p *peer) readResponse(a *pss1.Component) {
 	p.items = append(p.items, it)
 }
 
-// answersOurInvoke is false for the Reject of an error, whose id is one of the peer's.
-func answersOurInvoke(a *pss1.Component) bool {
+// refersToInvoke is false for the Reject of a result or an error, whose id is one
+// of its sender's own.
+func refersToInvoke(a *pss1.Component) bool {
 	return a.Kind != rose.Reject || !a.NullID && a.Problem.Refuses() <= rose.Invoke
 }
 
@@ -254,7 +255,7 @@ func (c class) of(pdu tetra.PDU) class {
 
 // refusing reports whether the Invoke with this id already has its refusal.
 func (p *peer) refusing(id int32) bool {
-	return slices.ContainsFunc(p.refusals, func(r pss1.Component) bool { return r.ID == id && !r.NullID })
+	return slices.ContainsFunc(p.refusals, func(r pss1.Component) bool { return r.ID == id && refersToInvoke(&r) })
 }
 
 // deliver publishes p.items in order, and gives each to the request that it

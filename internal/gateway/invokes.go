@@ -10,6 +10,9 @@ import (
 const (
 	// maxInvokeID keeps invoke ids within two octets, as PSS1 implementations expect.
 	maxInvokeID = 1<<15 - 1
+	// maxPending caps limits.pending for our own requests, each of which holds an id.
+	// The ids above it are left to calls.
+	maxPending = 24_000
 	// recentInvokes is how far back an error can name the PDU that it refuses.
 	recentInvokes = 4096
 )
@@ -18,7 +21,7 @@ const (
 type invokes struct {
 	last    int32
 	recent  []invoked           // a ring, by id
-	waiting map[int32]*exchange // at most limits.pending, which is below maxInvokeID
+	waiting map[int32]*exchange // see roomToWait, which always leaves ids free
 }
 
 type invoked struct {

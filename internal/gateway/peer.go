@@ -131,6 +131,9 @@ func (p *peer) configure(cfg *config.Peer) {
 	if err := p.machine.Reconfigure(p.machineConfig(cfg)); err != nil {
 		p.log.Error("the PSS1 settings are unchanged", "error", err)
 	}
+	for _, c := range p.calls {
+		p.rerank(c)
+	}
 }
 
 func (p *peer) machineConfig(cfg *config.Peer) pss1.Config {

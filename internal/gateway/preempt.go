@@ -89,14 +89,20 @@ func (p *peer) weakest(below int8) *call {
 	}()
 	for len(p.victims) > 0 && p.victims[0].rank < below {
 		c := p.victims[0]
-		if p.machine.Holder(c.conn.Channel()) == c.conn {
+		if p.holdsTrunk(c) {
 			return c
 		}
-		if heap.Pop(&p.victims); !c.ending() { // it has lost a collision, and may get another
+		if heap.Pop(&p.victims); !c.ending() { // it may yet get one
 			channelless = append(channelless, c)
 		}
 	}
 	return nil
+}
+
+// holdsTrunk is false for a call that has lost a collision, and for one on a channel
+// that a reload has taken away.
+func (p *peer) holdsTrunk(c *call) bool {
+	return p.machine.Holder(c.conn.Channel()) == c.conn && c.conn.Channel() <= p.cfg.Trunks
 }
 
 // A claim is a call's need for a channel.
@@ -225,7 +231,7 @@ func (p *peer) wait(k *claim, victim *call, d time.Duration) {
 		if k.call.conn != nil && k.call.ending() {
 			return // the caller has given up
 		}
-		if victim.rank >= p.retention(k.call) || victim.conn.Channel() == 0 || !p.preEmpt(k, victim) {
+		if victim.rank >= p.retention(k.call) || !p.holdsTrunk(victim) || !p.preEmpt(k, victim) {
 			p.seatOrDeny(k) // the victim has meanwhile risen, or lost its channel
 		}
 	})

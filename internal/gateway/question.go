@@ -82,6 +82,11 @@ func questionOf(pdu tetra.PDU, home tetra.MNI) (q question, ok bool) {
 	return q, len(q.answers) > 0
 }
 
+func hasAnswers(pdu tetra.PDU) bool {
+	_, ok := questionOf(pdu, 0)
+	return ok
+}
+
 func texts(names tpi.Names) []string {
 	list := make([]string, len(names))
 	for i, name := range names {

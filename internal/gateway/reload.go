@@ -43,6 +43,9 @@ func (g *Gateway) apply(ctx context.Context, cfg *config.Config) error {
 		}
 		slots[p.Name] = newSlot(g, p)
 		fresh = append(fresh, slots[p.Name])
+		if old := leaving[p.Name]; old != nil {
+			slots[p.Name].drained.Store(old.drained.Load())
+		}
 	}
 
 	stopSlots(leaving)

@@ -5,7 +5,9 @@ package gateway
 import (
 	"bytes"
 	"container/list"
+	"errors"
 	"strconv"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -81,6 +83,9 @@ func (p *peer) onAnswer(m *nats.Msg) {
 	if noResponders(m) {
 		a.answer.Error = errNoComponent
 	} else if err := jsonx.Strict(m.Data, a.answer); err != nil && len(bytes.TrimSpace(m.Data)) > 0 {
+		if e, ok := errors.AsType[*jsonx.Error](err); ok && strings.Contains(strings.ToLower(e.Path), ".unread") {
+			e.Reason = "is malformed" // the reason would quote what may be a key
+		}
 		p.faults.report("bad-answer", "a component's answer cannot be read", "error", err)
 		a.answer = &bus.Answer{Error: bus.Errorf(bus.Refused, "%v", err)}
 	}
@@ -95,6 +100,7 @@ func (p *peer) serve(on *signalling, it *item, event []byte) {
 	v, id := &p.serving, it.apdu.ID
 	if len(v.byToken) >= p.cfg.Limits.Pending || p.stopping {
 		p.shed(management, "limits.pending requests are waiting for components")
+		p.abandonMove(it.pdu)
 		if !p.refusing(id) {
 			p.refuse(it.apdu.Reject(rose.ResourceLimitation))
 		}
