@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -109,9 +110,9 @@ func readRequest(cmd *cobra.Command, args []string) (r bus.Request, err error) {
 	case len(args) == 0:
 		text, err = readText(cmd, "-")
 	case len(args) == 2:
-		text = fmt.Appendf(nil, `{"type":%q,"body":%s}`, args[0], args[1])
-	case anf.New(args[0]) != nil:
-		text = fmt.Appendf(nil, `{"type":%q}`, args[0])
+		return typedRequest(args[0], args[1])
+	case isType(args[0]):
+		return typedRequest(args[0], "{}")
 	case strings.ContainsAny(args[0], "{["):
 		text = []byte(args[0])
 	default:
@@ -133,4 +134,22 @@ func readRequest(cmd *cobra.Command, args []string) (r bus.Request, err error) {
 		err = jsonx.Strict(text, &r)
 	}
 	return r, err
+}
+
+// isType reports whether an argument is meant as a PDU's type, even a misspelt one.
+func isType(arg string) bool {
+	_, missing := os.Stat(arg)
+	arg = strings.ToLower(arg)
+	return anf.New(arg) != nil || missing != nil && anf.New(anf.Protocol(arg)+".unknown") != nil && !strings.HasSuffix(arg, ".json")
+}
+
+func typedRequest(pduType, body string) (r bus.Request, err error) {
+	var one anf.Typed
+	if err := one.UnmarshalJSON(fmt.Appendf(nil, `{"type":%q}`, pduType)); err != nil {
+		return r, err
+	}
+	if err := jsonx.Strict([]byte(body), one.PDU); err != nil {
+		return r, fmt.Errorf("the body of %s: %w", one.PDU.Type(), err)
+	}
+	return bus.Request{PDUs: anf.PDUs{one.PDU}}, nil
 }
