@@ -7,6 +7,8 @@ import (
 
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
+	"github.com/isigw/isigw/internal/broker/brokertest"
+	"github.com/isigw/isigw/internal/swmi"
 	"github.com/isigw/isigw/internal/swmi/radio"
 )
 
@@ -208,6 +210,28 @@ func TestLossOfALinkOrASwMIEndsItsCalls(t *testing.T) {
 	w.until("n2 d-release | swmi-requested")
 	w.must(w.Node("east").Stop())
 	w.until("n3 d-release")
+}
+
+func TestACallWhoseLastEventIsMissedEnds(t *testing.T) {
+	w := start(t, pair)
+	north := w.Node("north")
+	cable := brokertest.NewCable(t, north.BusURL)
+	nc := brokertest.Connect(t, cable.URL)
+	w.StopSwMI("north")
+	s, err := swmi.Start(t.Context(), nc, north.Config, nil)
+	w.must(err)
+	defer s.Close()
+	w.call("n1", "w1", 0)
+	w.call("n2", "w2", 0)
+	w.until("w1 d-connect-acknowledge tpi.inform", "w2 d-connect-acknowledge tpi.inform")
+
+	cable.Cut()
+	w.do("w1", radio.HangUp)
+	w.event("north", bus.CallReleased, "")
+	cable.Mend()
+	w.must(nc.ForceReconnect())
+	w.until("n1 d-release")
+	w.do("n2", radio.Stop) // which fails if its call has ended too
 }
 
 func TestHandTypedCalls(t *testing.T) {

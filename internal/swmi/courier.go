@@ -179,8 +179,8 @@ func (c *courier) relay(e bus.Event, answer func(anf.PDUs, error)) {
 	case wantsAck(p):
 		fail(ppc.NotReached)
 	case place == mobility.Off:
-		held := append(c.held[user], p)
-		c.held[user] = held[max(0, len(held)-maxHeld):]
+		held := c.held[user]
+		c.held[user] = append(held[max(0, len(held)+1-maxHeld):], p)
 	default: // it may be for a group, which nobody acknowledges (5.4.1)
 		members, _ := c.radios.Audience(user)
 		for _, member := range members {

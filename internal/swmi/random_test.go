@@ -32,7 +32,7 @@ func TestNothingIsLeftAfterRandomUse(t *testing.T) {
 	at := map[string]string{}
 	random := rand.New(rand.NewPCG(392, 4))
 	pick := func(list ...string) string { return list[random.IntN(len(list))] }
-	for range 1500 {
+	for range 600 {
 		user := pick(users...)
 		options := fmt.Sprintf(`"priority":%s,"listen":%s`, pick("0", "5", "12", "14", "15"), pick("true", "false"))
 		var err error

@@ -66,7 +66,7 @@ func (s *store) open(ctx context.Context, nc *nats.Conn) (entries []jetstream.Ke
 		}
 		entries = append(entries, e)
 	}
-	return nil, fmt.Errorf("read bucket %s: %w", name, cmp.Or(ctx.Err(), error(nats.ErrConnectionClosed)))
+	return nil, fmt.Errorf("read bucket %s: %w", name, cmp.Or(ctx.Err(), nats.ErrConnectionClosed))
 }
 
 // restore gives each entry back to its owner.

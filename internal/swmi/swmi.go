@@ -51,6 +51,11 @@ type SwMI struct {
 	// requests wait for the register, which does one at a time.
 	requests []management
 
+	// seen holds the sequence number of each peer's last event.
+	seen map[string]uint64
+
+	nc            *nats.Conn
+	reconnected   chan nats.Status
 	subscriptions []*nats.Subscription
 	closing       sync.Once
 }
@@ -58,7 +63,7 @@ type SwMI struct {
 // Start reads what is stored, and returns once the SwMI is serving. The context
 // bounds only that. The connection stays the caller's to close, after Close.
 func Start(ctx context.Context, nc *nats.Conn, cfg *config.Config, log *slog.Logger) (*SwMI, error) {
-	s := &SwMI{loop: loop.Start(nc, cfg, broker.Logger(log))}
+	s := &SwMI{loop: loop.Start(nc, cfg, broker.Logger(log)), nc: nc, seen: map[string]uint64{}}
 	s.store = &store{loop: s.loop, unsaved: map[tetra.TSI][]byte{}}
 	s.register = register.New(cfg.SwMI.MNI, &cfg.Home, func(user tetra.TSI) uint64 { return s.radios.Told(user) })
 	s.radios = mobility.New(s.loop, s.register, mobility.Hooks{
@@ -102,6 +107,12 @@ func (s *SwMI) subscribe(nc *nats.Conn) error {
 		}
 		return err
 	}
+	s.reconnected = nc.StatusChanged(nats.CONNECTED)
+	go func() {
+		for range s.reconnected {
+			s.loop.Post(s.resync)
+		}
+	}()
 	return errors.Join(
 		keep(nc.Subscribe(radio.CommandSubject(prefix), func(m *nats.Msg) { s.loop.Post(func() { s.command(m) }) })),
 		// Not bus.Client.Serve, which waits for each answer: a migration's needs the peer.
@@ -116,6 +127,9 @@ func (s *SwMI) Close() {
 		for _, sub := range s.subscriptions {
 			_ = sub.Unsubscribe() // it fails only if the connection is closed
 		}
+		if s.reconnected != nil {
+			s.nc.RemoveStatusListener(s.reconnected) // which closes it
+		}
 		s.loop.Close(s.calls.Close, grace)
 	})
 }
@@ -126,7 +140,17 @@ func (s *SwMI) catchUp() {
 	s.courier.sweep(s.register.Recipients())
 }
 
+// resync makes up for events that may have been missed.
+func (s *SwMI) resync() {
+	s.calls.Audit()
+	s.catchUp()
+}
+
 func (s *SwMI) event(e bus.Event) {
+	if last, ok := s.seen[e.Peer]; ok && e.Seq != last+1 {
+		s.resync()
+	}
+	s.seen[e.Peer] = e.Seq
 	switch {
 	case e.Call != "":
 		s.calls.Event(e)

@@ -50,6 +50,7 @@ type Control struct {
 	// or the radios that it frees at the far end.
 	clearing int
 	behind   []*leg
+	audit    loop.Timer
 
 	holders []*call // those with a channel, oldest first
 	queue   []*call // those that wait for one, highest priority first

@@ -62,8 +62,8 @@ func (l *Loop) run() {
 			return
 		case step := <-l.steps:
 			step()
-			for i := 0; i < len(l.later); i++ { // it may grow meanwhile
-				l.later[i]()
+			for ; len(l.later) > 0; l.later = l.later[1:] { // it may grow meanwhile
+				l.later[0]()
 			}
 			l.later, l.shown = nil, nil
 			if l.idle != nil && l.jobs == 0 {
@@ -151,6 +151,15 @@ func (l *Loop) request(via func(context.Context, bus.Request) (bus.Reply, error)
 		reply, err = via(ctx, r)
 		return err
 	}, func(err error) { done(reply, err) })
+}
+
+// Status asks the gateway for its state.
+func (l *Loop) Status(done func(bus.Status, error)) {
+	var status bus.Status
+	l.Go(func(ctx context.Context) (err error) {
+		status, err = l.client.Status(ctx)
+		return err
+	}, func(err error) { done(status, err) })
 }
 
 // Transmit puts a message on the air.
