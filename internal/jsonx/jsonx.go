@@ -102,6 +102,8 @@ func meaning(err *json.SemanticError) *Error {
 	case errors.Is(err.Err, json.ErrUnknownName):
 		key := err.JSONPointer.LastToken()
 		return &Error{Path: path(err.JSONPointer.Parent()), Reason: fmt.Sprintf("unknown key %q", key), key: key}
+	case errors.Is(err.Err, strconv.ErrSyntax) && err.JSONKind == '0' && bytes.ContainsAny(err.JSONValue, ".eE"):
+		return &Error{Path: at, Reason: fmt.Sprintf("%s must be a whole number, in digits alone", err.JSONValue)}
 	case errors.Is(err.Err, strconv.ErrRange), errors.Is(err.Err, strconv.ErrSyntax) && err.JSONKind == '0':
 		return &Error{Path: at, Reason: fmt.Sprintf("%s is out of range", err.JSONValue)}
 	case err.Err != nil:

@@ -33,6 +33,7 @@ func TestStrictNamesTheField(t *testing.T) {
 		`{"list":[{"priority":"7"}]}`:      `list[0].priority: must be a number, without quotes`,
 		`{"list":[{"priority":256}]}`:      `list[0].priority: 256 is out of range`,
 		`{"list":[{"priority":-1}]}`:       `list[0].priority: -1 is out of range`,
+		`{"list":[{"priority":13.0}]}`:     `list[0].priority: 13.0 must be a whole number, in digits alone`,
 		`{"nested":[{},{"prio":1}]}`:       `nested[1]: unknown key "prio"`,
 		`{"on":true,"ON":false}`:           `ON: not valid JSON: duplicate object member name`,
 		`{"name":"a"`:                      `not valid JSON: unexpected EOF`,
