@@ -120,7 +120,7 @@ func (p *peer) admitPeer(c class) bool {
 		why = "the peer is over limits.rate"
 	}
 	if why != "" {
-		p.shed(c, why)
+		p.countShed(c, why)
 	}
 	return why == ""
 }
@@ -139,6 +139,10 @@ func (p *peer) withinRate(c class) bool {
 
 // shed counts a refusal, and returns it. It may be called from any goroutine.
 func (p *peer) shed(c class, why string) *bus.Error {
-	p.faults.drop("shed-"+c.String(), "refusing work", "reason", why)
+	p.countShed(c, why)
 	return &bus.Error{Code: bus.Congestion, Message: p.name + ": " + why}
+}
+
+func (p *peer) countShed(c class, why string) {
+	p.faults.drop("shed-"+c.String(), "refusing work", "reason", why)
 }

@@ -38,7 +38,7 @@ func (p *peer) offered(o *output) {
 		return
 	}
 	if on.Channel() == 0 && !p.seat(p.claimFor(c)) {
-		p.shed(newCall, errNoChannel)
+		p.countShed(newCall, errNoChannel)
 		congested(p.noChannelCause())
 		return
 	}

@@ -99,7 +99,7 @@ func (p *peer) onAnswer(m *nats.Msg) {
 func (p *peer) serve(on *signalling, it *item, event []byte) {
 	v, id := &p.serving, it.apdu.ID
 	if len(v.byToken) >= p.cfg.Limits.Pending || p.stopping {
-		p.shed(management, "limits.pending requests are waiting for components")
+		p.countShed(management, "limits.pending requests are waiting for components")
 		p.abandonMove(it.pdu)
 		if !p.refusing(id) {
 			p.refuse(it.apdu.Reject(rose.ResourceLimitation))
