@@ -125,6 +125,19 @@ func TestPreEmptionInAParticipatingSwMIIsReportedToAll(t *testing.T) {
 	w.settle()
 }
 
+func TestACallThatHasLostItsOwnerEndsWhenSilent(t *testing.T) {
+	w := start(t, pair)
+	w.do("w1", radio.Off) // west then joins the call with no radio
+	w.do("n2", radio.Off)
+	w.call("n1", "n8", 3)
+	w.until("north>west FACILITY isigc.connect")
+	w.call("n3", "n1", 15)
+	w.until(`
+		north>west FACILITY isigc.tx-ceased
+		north>west FACILITY ppc.user-pre-empted | user=n1
+		north>west DISCONNECT isigc.release | timer-expired`)
+}
+
 func TestEmergencyReplacesTheCallOfItsGroup(t *testing.T) {
 	w := start(t, pair)
 	w.call("n1", "n8", 3)

@@ -57,10 +57,10 @@ func TestNothingIsLeftAfterRandomUse(t *testing.T) {
 	}
 	w.must(stage.Await(t.Context(), "everyone to hang up", func() (idle bool) {
 		idle = true
-		for _, user := range users {
-			idle = w.try(user+at[user], radio.HangUp) != nil && idle
-		}
 		for name := range networks {
+			for _, user := range users {
+				idle = w.try(user+"@"+name, radio.HangUp) != nil && idle
+			}
 			for _, peer := range w.Node(name).Daemon.Status().Peers {
 				idle = idle && peer.Channels == 0
 			}

@@ -16,6 +16,10 @@ import (
 // It is the response time-out that SETUP INITIATE announces.
 const responseTime = 5 * time.Second
 
+// hangTime is how long a call may be silent once it has neither its owner nor a
+// radio here. The SwMIs that are left may have no radios either, and never leave.
+const hangTime = 5 * time.Second
+
 // controlling is the role of a group's home SwMI. Clauses are those of
 // EN 300 392-3-13, unless they are marked TPI.
 type controlling struct {
@@ -80,7 +84,7 @@ func (g *controlling) enter(r request) {
 	if g.join(r.caller); g.invited {
 		g.confirm(r.caller, g.grantFor(r.caller), g.opening(true))
 	}
-	if g.connected && !r.listen {
+	if g.hang(); g.connected && !r.listen {
 		g.demand(r.caller, 0)
 	}
 }
@@ -254,6 +258,7 @@ func (g *controlling) demand(p *party, priority tetra.TxPriority) {
 
 // grant tells everyone who has the floor, with an INFORM (6.5.4.2, and TPI 5.4.2.1).
 func (g *controlling) grant(interrupt bool) {
+	g.hang()
 	talker := g.talker.party
 	news := inform(g.tpi, talker, &g.talker.priority, false)
 	for _, p := range g.members {
@@ -290,6 +295,18 @@ func (g *controlling) pass(gone func(*party) bool) {
 	}
 	g.silence()
 	g.relay(&isigc.TxCeased{Party: was.user, PartyNumber: was.number}, nil)
+	g.hang()
+}
+
+// hang starts or stops the hang time.
+func (g *controlling) hang() {
+	switch {
+	case !g.connected:
+	case g.talker == nil && g.caller.leg == nil && len(g.members) == 0:
+		g.expireIn(hangTime, tetra.CauseTimerExpired)
+	default:
+		g.timer.Stop()
+	}
 }
 
 // deserted reports whether nobody is left to talk to.
@@ -306,6 +323,7 @@ func (g *controlling) left(p *party, cause tetra.Cause) {
 		g.indicate(preEmpted(p))
 		g.relay(preEmpted(p), nil)
 	}
+	g.hang()
 }
 
 func (g *controlling) lost(l *leg, cause tetra.Cause) {
