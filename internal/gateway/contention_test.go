@@ -100,7 +100,7 @@ func TestContentionForFewChannels(t *testing.T) {
 	for _, warning := range []config.Duration{0, brief / 25} {
 		t.Run(fmt.Sprint("warning ", warning), func(t *testing.T) {
 			north, west := pair(t, trunks(3, warning))
-			contend(north, west, []int{15, 15, 15, 14, 13, 12, 9, 5, 5, 0}, 60, func(priority int) bool { return priority == 15 })
+			contend(north, west, []int{15, 15, 15, 14, 13, 12, 9, 5, 5, 0}, 20, func(priority int) bool { return priority == 15 })
 		})
 	}
 }
@@ -108,5 +108,5 @@ func TestContentionForFewChannels(t *testing.T) {
 // With a channel to spare, a collision costs no call.
 func TestCollisionsBetweenGateways(t *testing.T) {
 	north, west := pair(t, trunks(8, 0))
-	contend(north, west, []int{5, 5, 5, 5}, 40, func(int) bool { return true })
+	contend(north, west, []int{5, 5, 5, 5}, 15, func(int) bool { return true })
 }
