@@ -28,7 +28,10 @@ home:
   authorized: [244-5-100, 240-2-100] # the dispatchers of both networks
   subscribers:
     - {ssi: 100, name: North Control}
-    - {ssi: 1001, name: Medic 1}
+    - {ssi: 1001, name: Medic 1, groups: [240-2-9002]}
     - {ssi: 1002, name: Medic 2}
   groups:
     - {ssi: 9001, name: Border Rescue, members: [1001, 1002, 240-2-2001, 240-2-2002]}
+  directory:
+    - {user: 240-2-2001, name: Engine 1}
+    - {user: 240-2-2002, name: Engine 2}

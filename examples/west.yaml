@@ -27,7 +27,9 @@ home:
   authorized: [240-2-100, 244-5-100] # the dispatchers of both networks
   subscribers:
     - {ssi: 100, name: West Control}
-    - {ssi: 2001, name: Engine 1}
-    - {ssi: 2002, name: Engine 2}
+    - {ssi: 2001, name: Engine 1, groups: [244-5-9001]}
+    - {ssi: 2002, name: Engine 2, groups: [244-5-9001]}
   groups:
     - {ssi: 9002, name: Forest Fire, members: [2001, 2002, 244-5-1001]}
+  directory:
+    - {user: 244-5-1001, name: Medic 1}

@@ -76,10 +76,12 @@ func RoundTrip(t testing.TB, k Catalog, b tetra.Bits, q tetra.Quirks) string {
 }
 
 // substance returns what the canonical form must keep of a PDU's elements. It may
-// drop the bits that announce nothing, clear padding, and sort type 3 elements.
+// drop the bits that announce nothing, clear padding or drop it from a nested
+// profile, and sort type 3 elements.
 func substance(fields []tetra.Field) (kept []tetra.Field) {
 	for _, f := range fields {
-		framing := strings.HasSuffix(f.Name, "-bit") || strings.HasSuffix(f.Name, "padding") || strings.HasSuffix(f.Name, "reserved")
+		framing := strings.HasSuffix(f.Name, "-bit") || strings.HasSuffix(f.Name, "padding") || strings.HasSuffix(f.Name, "reserved") ||
+			f.Name == "SS profile length"
 		if !framing && (f.Value != 0 || f.Bits > 64) {
 			kept = append(kept, tetra.Field{Name: f.Name, Bits: f.Bits, Value: f.Value})
 		}

@@ -44,7 +44,7 @@ func (f *vectorField) UnmarshalJSON(data []byte) error {
 }
 
 // otherReadings are those that some vectors assume, and this module does not.
-var otherReadings = []string{"air-interface-party", "speech-services-8-bits"}
+var otherReadings = []string{"air-interface-party"}
 
 // Vectors checks the vectors in $ISIGW_VECTORS whose types begin with the given
 // protocol. It skips where that is not set.
