@@ -17,7 +17,7 @@ import (
 // identities are the variables that name a user or a group, with the SSIs of
 // examples/west.yaml for "our" side and of examples/north.yaml for "theirs".
 var identities = map[string]tetra.SSI{
-	"our_dispatcher": 100, "our_user": 2001, "our_other_user": 2002, "our_group": 9002,
+	"our_dispatcher": 100, "our_user": 2001, "our_other_user": 2002, "our_stranger": 2003, "our_group": 9002,
 	"their_dispatcher": 100, "their_user": 1001, "their_migrant": 1002, "their_group": 9001, "their_unknown": 7777777,
 }
 

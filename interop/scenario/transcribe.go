@@ -170,6 +170,13 @@ func (t *transcriber) message(m *message, c *captured, sent bool) {
 		}
 	}
 	lines := []string{"on: " + c.name}
+	if sent && first && title != pss1.Setup.String() {
+		t.step(true, pss1.Setup.String(), lines...)
+		t.step(false, pss1.Connect.String(), lines...)
+	}
+	if sent && m.typ == pss1.Setup && m.head.Bearer == nil {
+		lines = append(lines, "omit: bearer")
+	}
 	if title == pss1.Setup.String() && (c.kind == pss1.Call) != slices.ContainsFunc(m.items, func(it *item) bool { return it.pdu != nil && inCall(it.pdu) }) {
 		lines = append(lines, "bearer: "+bearerNames[c.kind])
 	}

@@ -31,7 +31,8 @@ func TestCapturesReplay(t *testing.T) {
 	t.Parallel()
 	p := player(t, "west", Options{}, north(t, nil))
 	for _, s := range selected(t, "ppc-list", "tpi-define", "migration", "ppc-assign-visitor", "group-name-requested", "group-talkers",
-		"group-pre-emption", "individual-pre-emption", "error-invalid-element", "rose-malformed-apdu", "rose-clear-call", "pss1-segments") {
+		"group-pre-emption", "individual-pre-emption", "error-invalid-element", "rose-malformed-apdu", "rose-clear-call", "pss1-segments",
+		"pss1-unknown-message", "pss1-missing-element") {
 		first := playAll(t, p, s)
 		wantPasses(t, first)
 		frames := throughFile(t, first[0].Frames)

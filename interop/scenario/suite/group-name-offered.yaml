@@ -7,21 +7,21 @@ whenever:
   - {expect: any, isigc.info: {}}
 steps:
   - send: SETUP
-    isigc.originating-setup: {originating_mni: $our_mni, group: $their_group, calling: $our_user, priority: 5,
+    isigc.originating-setup: {originating_mni: $our_mni, group: $their_group, calling: $our_stranger, priority: 5,
       unattached: true, other_transmits: true}
-    tpi.name-ack: {name: Engine 1}
+    tpi.name-ack: {name: Stranger 3}
   - expect: [CONNECT, FACILITY]
-    isigc.setup-initiate: {controlling_mni: $their_mni, group: $their_group, calling: $our_user}
+    isigc.setup-initiate: {controlling_mni: $their_mni, group: $their_group, calling: $our_stranger}
   - send: FACILITY
-    isigc.setup-acknowledge: {calling: $our_user, priority: 5,
+    isigc.setup-acknowledge: {calling: $our_stranger, priority: 5,
       unattached: true, other_transmits: true}
   - expect: FACILITY
     isigc.connect:
   - send: FACILITY
-    isigc.tx-demand: {party: $our_user, priority: 0}
+    isigc.tx-demand: {party: $our_stranger, priority: 0}
   - expect: FACILITY
-    isigc.tx-granted: {grant: granted, party: $our_user}
-    tpi.inform: {name: Engine 1}
+    isigc.tx-granted: {grant: granted, party: $our_stranger}
+    tpi.inform: {name: Stranger 3}
   - send: DISCONNECT
     isigc.disconnect: {by_owner: true, cause: user-requested}
   - expect: RELEASE
