@@ -11,8 +11,6 @@ import (
 	"github.com/isigw/isigw/config"
 )
 
-func init() { commands = append(commands, initCommand, checkCommand) }
-
 func initCommand() *cobra.Command {
 	var path string
 	cmd := &cobra.Command{

@@ -17,8 +17,6 @@ import (
 	"github.com/isigw/isigw/tetra"
 )
 
-func init() { commands = append(commands, decodeCommand) }
-
 type decodeFlags struct {
 	protocol    string
 	json, brief bool

@@ -15,8 +15,6 @@ import (
 	"github.com/isigw/isigw/internal/demo"
 )
 
-func init() { commands = append(commands, demoCommand) }
-
 func demoCommand() *cobra.Command {
 	var list, keep, verbose bool
 	var path string
@@ -46,7 +44,7 @@ named, all are played. The exit status is 0 only if every flow completed.`,
 			if path == "" {
 				return demo.Run(cmd.Context(), o)
 			}
-			file, err := os.Create(path)
+			file, err := createPrivate(path)
 			if err != nil {
 				return err
 			}

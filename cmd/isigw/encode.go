@@ -13,8 +13,6 @@ import (
 	"github.com/isigw/isigw/tetra"
 )
 
-func init() { commands = append(commands, encodeCommand) }
-
 func encodeCommand() *cobra.Command {
 	var quirks tetra.Quirks
 	cmd := &cobra.Command{

@@ -5,18 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf16"
 
 	"github.com/spf13/cobra"
 
 	"github.com/isigw/isigw/bus"
-	"github.com/isigw/isigw/internal/jsonx"
 )
-
-func init() { commands = append(commands, eventsCommand) }
 
 type eventsFlags struct {
 	busFlags
@@ -81,10 +75,7 @@ func (f *eventsFlags) print(cmd *cobra.Command, client *bus.Client) error {
 			fmt.Fprintf(cmd.ErrOrStderr(), "missed %d events of %s\n", e.Seq-before-1, e.Peer)
 		}
 		last[e.Peer] = e.Seq
-		line, err := jsonx.Marshal(e)
-		if err == nil {
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), escapeJSON(string(line)))
-		}
+		err := printJSON(cmd, e, false)
 		if printed++; err == nil && printed == f.count {
 			return context.Canceled
 		}
@@ -108,19 +99,4 @@ func (f *eventsFlags) print(cmd *cobra.Command, client *bus.Client) error {
 		return err
 	}
 	return nil
-}
-
-// escapeJSON writes as \u escapes what JSON lets stand, but a terminal would obey.
-func escapeJSON(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) || r == '\n' {
-			b.WriteRune(r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&b, `\u%04x`, unit)
-		}
-	}
-	return b.String()
 }

@@ -1,22 +1,23 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"log/slog"
 	"os"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/cobra"
 
+	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/daemon"
 	"github.com/isigw/isigw/internal/textfile"
+	"github.com/isigw/isigw/internal/yamlnode"
+	"github.com/isigw/isigw/interop/dissect"
 )
 
 const defaultConfigFile = "isigw.yaml"
@@ -38,7 +39,24 @@ func (f *configFlags) load() (*config.Config, error) {
 	if f.absent() {
 		return nil, fmt.Errorf(`there is no %s here: name a file with -c, or write one with "isigw init"`, f.path)
 	}
+	if err == nil {
+		err = checkAllowed(f.path, cfg)
+	}
 	return cfg, err
+}
+
+// checkAllowed finds a misspelt type in an allow list, which would block what it
+// was meant to pass. Package config knows the protocols, but not their PDUs.
+func checkAllowed(path string, cfg *config.Config) error {
+	var errs []error
+	for i, p := range cfg.Peers {
+		for _, entry := range p.Allow {
+			if strings.Contains(entry, ".") && anf.New(entry) == nil {
+				errs = append(errs, fmt.Errorf("%s: peers[%d].allow: unknown PDU type %q%s", path, i, entry, yamlnode.Suggest(entry, anf.Types())))
+			}
+		}
+	}
+	return errors.Join(errs...)
 }
 
 // absent reports whether no file was named, and the default one is not there.
@@ -112,12 +130,11 @@ func readText(cmd *cobra.Command, path string) ([]byte, error) {
 	return textfile.ReadFile(path)
 }
 
-// printJSON prints JSON with indentation.
-func printJSON(w io.Writer, data []byte) error {
-	var out bytes.Buffer
-	if err := json.Indent(&out, data, "", "  "); err != nil {
-		return err
+// printJSON prints a value with indentation, or on one line.
+func printJSON(cmd *cobra.Command, v any, indent bool) error {
+	data, err := dissect.JSON(v, indent)
+	if err == nil {
+		_, err = cmd.OutOrStdout().Write(data)
 	}
-	_, err := fmt.Fprintf(w, "%s\n", bytes.TrimSpace(out.Bytes()))
 	return err
 }

@@ -25,9 +25,6 @@ const (
 	groupInterop = "interop"
 )
 
-// commands holds the constructor of each command, which its file adds.
-var commands []func() *cobra.Command
-
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal kills
@@ -83,9 +80,11 @@ to other networks, and JSON on NATS to the components of its own.`,
 		&cobra.Group{ID: groupBus, Title: "Use the bus:"},
 		&cobra.Group{ID: groupInterop, Title: "Read and test signalling:"},
 	)
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	root.AddCommand(
+		demoCommand(), initCommand(), checkCommand(), runCommand(), swmiCommand(), radioCommand(),
+		sendCommand(), askCommand(), eventsCommand(), statusCommand(), drainCommand(),
+		decodeCommand(), encodeCommand(), tapCommand(), testCommand(), reportCommand(),
+	)
 	return root
 }
 

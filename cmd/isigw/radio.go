@@ -15,8 +15,6 @@ import (
 	"github.com/isigw/isigw/tetra"
 )
 
-func init() { commands = append(commands, radioCommand) }
-
 // radios holds what the subcommands of radio share.
 type radios struct {
 	busFlags
@@ -160,11 +158,7 @@ func (r *radios) show(ctx context.Context, cmd *cobra.Command, air <-chan radio.
 
 func (r *radios) print(cmd *cobra.Command, m radio.Message) error {
 	if r.json {
-		line, err := dissect.JSON(m, false)
-		if err == nil {
-			_, err = cmd.OutOrStdout().Write(line)
-		}
-		return err
+		return printJSON(cmd, m, false)
 	}
 	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s  %v  %-24s  %s\n",
 		m.Time.Local().Format("15:04:05.000"), m.Radio, m.Type, dissect.Printable(m.Display()))

@@ -13,8 +13,6 @@ import (
 	"github.com/isigw/isigw/interop/report"
 )
 
-func init() { commands = append(commands, reportCommand) }
-
 func reportCommand() *cobra.Command {
 	var output string
 	cmd := &cobra.Command{

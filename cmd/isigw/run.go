@@ -11,8 +11,6 @@ import (
 	"github.com/isigw/isigw/internal/daemon"
 )
 
-func init() { commands = append(commands, runCommand) }
-
 func runCommand() *cobra.Command {
 	var flags configFlags
 	cmd := &cobra.Command{

@@ -17,8 +17,6 @@ import (
 	"github.com/isigw/isigw/tetra"
 )
 
-func init() { commands = append(commands, sendCommand, askCommand) }
-
 const requestHelp = `
 
 Give a PDU's type and its body, or JSON: a whole request, one PDU, or a list of
@@ -63,7 +61,7 @@ func requestCommand(send sendFunc, cmd *cobra.Command) *cobra.Command {
 			var err error
 			if request, err = readRequest(cmd, args); err != nil {
 				invalid := bus.Errorf(bus.Invalid, "%v", err)
-				return cmp.Or(printValue(cmd, bus.Reply{Error: invalid}), error(invalid))
+				return cmp.Or(printJSON(cmd, bus.Reply{Error: invalid}, true), error(invalid))
 			}
 		}
 		overlay(&request, given)
@@ -72,7 +70,7 @@ func requestCommand(send sendFunc, cmd *cobra.Command) *cobra.Command {
 			if err != nil && reply.Error == nil {
 				return err
 			}
-			if err := printValue(cmd, reply); err != nil {
+			if err := printJSON(cmd, reply, true); err != nil {
 				return err
 			}
 			return err
@@ -87,14 +85,6 @@ func requestCommand(send sendFunc, cmd *cobra.Command) *cobra.Command {
 	f.BoolVar(&given.Clear, "clear", false, "end the call with this message")
 	f.StringVar(&given.ID, "id", "", "an `ID` that makes it safe to send again")
 	return cmd
-}
-
-func printValue(cmd *cobra.Command, v any) error {
-	data, err := jsonx.Marshal(v)
-	if err != nil {
-		return err
-	}
-	return printJSON(cmd.OutOrStdout(), []byte(escapeJSON(string(data))))
 }
 
 // overlay puts what the flags gave over what the JSON did.

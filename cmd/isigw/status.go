@@ -12,8 +12,6 @@ import (
 	"github.com/isigw/isigw/bus"
 )
 
-func init() { commands = append(commands, statusCommand, drainCommand) }
-
 func statusCommand() *cobra.Command {
 	var flags busFlags
 	var asJSON bool
@@ -31,7 +29,7 @@ func statusCommand() *cobra.Command {
 					return err
 				}
 				if asJSON {
-					return printValue(cmd, status)
+					return printJSON(cmd, status, true)
 				}
 				return printStatus(cmd.OutOrStdout(), status)
 			})

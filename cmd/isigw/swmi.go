@@ -12,8 +12,6 @@ import (
 	"github.com/isigw/isigw/internal/swmi"
 )
 
-func init() { commands = append(commands, swmiCommand) }
-
 func swmiCommand() *cobra.Command {
 	var flags configFlags
 	cmd := &cobra.Command{

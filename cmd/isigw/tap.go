@@ -17,8 +17,6 @@ import (
 	"github.com/isigw/isigw/tetra"
 )
 
-func init() { commands = append(commands, tapCommand) }
-
 type tapFlags struct {
 	configFlags
 	peers, types []string

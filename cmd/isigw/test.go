@@ -23,8 +23,6 @@ import (
 	"github.com/isigw/isigw/interop/tap"
 )
 
-func init() { commands = append(commands, testCommand) }
-
 type testFlags struct {
 	configFlags
 	peer, show, fromCapture, side, hook string

@@ -79,7 +79,7 @@ func TestNumbersAndCallsOutliveRetention(t *testing.T) {
 
 	l := open(t, nc, Config{MaxAge: 200 * time.Millisecond})
 	eventually(t, "the events have expired", func() bool {
-		last, err := l.lastEvent(t.Context(), "west")
+		last, err := l.lastEvent(t.Context(), "west", ">")
 		return last == nil && err == nil
 	})
 	if next := west(t, l); next.LastSeq != 3 || !slices.Equal(next.LostCalls, []string{"open"}) {
@@ -195,7 +195,7 @@ func TestServerStoresNothingAfterAGap(t *testing.T) {
 	if _, err := s.send(t.Context(), batch); err == nil {
 		t.Error("a batch with a gap was acknowledged")
 	}
-	if last, err := l.lastEvent(t.Context(), "west"); err != nil || last.Header.Get(jetstream.MsgIDHeader) != "0" {
+	if last, err := l.lastEvent(t.Context(), "west", ">"); err != nil || last.Header.Get(jetstream.MsgIDHeader) != "0" {
 		t.Errorf("the last stored event is %+v (%v)", last, err)
 	}
 }

@@ -257,7 +257,7 @@ func TestClusterLosesTheLeader(t *testing.T) {
 	wantRising(t, live.through(t, p.seq))
 	var stored []event
 	journal := newJournal(l, "west", l.cfg.Log) // a consumer could be placed on the dead node
-	check(t, journal.scan(brokertest.Context(t), l.events, l.eventFilter("west"), 0, func(msg *jetstream.RawStreamMsg) error {
+	check(t, journal.scan(brokertest.Context(t), l.events, l.eventFilter("west", ">"), 0, func(msg *jetstream.RawStreamMsg) error {
 		stored = append(stored, parse(t, msg.Subject, msg.Data))
 		return nil
 	}))

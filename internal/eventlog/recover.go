@@ -21,6 +21,8 @@ type Recovered struct {
 	// LostCalls were opened and have no stored call.released. Each counts as
 	// open until it is given to [Writer.Closed].
 	LostCalls []string
+	// LinkUp says that the last event about the link is link.up.
+	LinkUp bool
 }
 
 // recover reads the journal, and then the events that its last record does not account for.
@@ -33,9 +35,11 @@ func (j *journal) recover(ctx context.Context) (Recovered, error) {
 	if err != nil {
 		return Recovered{}, err
 	}
-	var last *jetstream.RawStreamMsg
+	var last, link *jetstream.RawStreamMsg
 	err = broker.Retry(ctx, j.logger, "read the last event of "+j.peer, func(ctx context.Context) (err error) {
-		last, err = j.log.lastEvent(ctx, j.peer)
+		if last, err = j.log.lastEvent(ctx, j.peer, ">"); err == nil {
+			link, err = j.log.lastEvent(ctx, j.peer, "link.*")
+		}
 		return j.restore(ctx, err)
 	})
 	if err != nil {
@@ -47,7 +51,7 @@ func (j *journal) recover(ctx context.Context) (Recovered, error) {
 	case !found || last.Sequence <= j.position:
 		j.replayEvent(last)
 	default:
-		err = j.scan(ctx, j.log.events, j.log.eventFilter(j.peer), j.position, func(msg *jetstream.RawStreamMsg) error {
+		err = j.scan(ctx, j.log.events, j.log.eventFilter(j.peer, ">"), j.position, func(msg *jetstream.RawStreamMsg) error {
 			j.replayEvent(msg)
 			return nil
 		})
@@ -60,7 +64,8 @@ func (j *journal) recover(ctx context.Context) (Recovered, error) {
 		j.touch()
 		_ = j.save(ctx)
 	}
-	return Recovered{LastSeq: j.seq, LostCalls: slices.Sorted(maps.Keys(j.live))}, nil
+	up := link != nil && strings.HasSuffix(link.Subject, ".link.up")
+	return Recovered{LastSeq: j.seq, LostCalls: slices.Sorted(maps.Keys(j.live)), LinkUp: up}, nil
 }
 
 func (j *journal) replayRecord(msg *jetstream.RawStreamMsg) error {

@@ -92,7 +92,7 @@ func (w *Writer) markFailing(cause error) {
 func (w *Writer) skipStored(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, broker.RequestTimeout)
 	defer cancel()
-	last, err := w.log.lastEvent(ctx, w.peer)
+	last, err := w.log.lastEvent(ctx, w.peer, ">")
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		_, err = w.log.ensure(ctx, w.log.eventsConfig())
 	}
@@ -108,12 +108,14 @@ func (w *Writer) skipStored(ctx context.Context) error {
 }
 
 // lastEvent returns a peer's newest stored event, or nil if it has none.
-func (l *Log) lastEvent(ctx context.Context, peer string) (*jetstream.RawStreamMsg, error) {
-	msg, err := l.events.GetLastMsgForSubject(ctx, l.eventFilter(peer))
+func (l *Log) lastEvent(ctx context.Context, peer, types string) (*jetstream.RawStreamMsg, error) {
+	msg, err := l.events.GetLastMsgForSubject(ctx, l.eventFilter(peer, types))
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return nil, nil
 	}
 	return msg, err
 }
 
-func (l *Log) eventFilter(peer string) string { return l.cfg.Prefix + ".event." + peer + ".>" }
+func (l *Log) eventFilter(peer, types string) string {
+	return l.cfg.Prefix + ".event." + peer + "." + types
+}

@@ -55,7 +55,9 @@ func TestKill9UnderLoad(t *testing.T) {
 
 			stored := ours.settle()
 			live.compare(t, stored)
-			ours.wantReleased(bus.ReasonLost, lost...)
+			if types := ours.wantReleased(bus.ReasonLost, lost...).types; types[bus.LinkDown] != types[bus.LinkUp]-1 {
+				t.Errorf("%d link.up and %d link.down are stored, but the link went down with each kill", types[bus.LinkUp], types[bus.LinkDown])
+			}
 			if printed := gateway.replay(); !slices.EqualFunc(printed, stored, sameEvent) {
 				t.Errorf("isigw events --replay printed %d events, which are not the %d that are stored", len(printed), len(stored))
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
@@ -83,7 +84,7 @@ func (p *peer) transmit(message []byte) {
 	}
 	err := p.association.Send(message)
 	if err == nil {
-		p.g.Tap(p.name, true, p.now, message)
+		p.g.Tap(p.name, true, time.Now(), message)
 	} else if errors.Is(err, link.ErrFull) && p.reason == "" {
 		p.reason = "the peer has stopped reading"
 		p.association.Abort()

@@ -128,12 +128,15 @@ func (p *peer) localPriority(pdu tetra.PDU) *tetra.Priority {
 	return nil
 }
 
-// releaseLost ends the calls that the peer's last holder left open.
-func (p *peer) releaseLost(calls []string) {
-	if len(calls) > 0 {
-		p.log.Warn("releasing the calls of a gateway that died", "calls", len(calls))
+// succeed says what the peer's last holder could not: that its link and its calls are gone.
+func (p *peer) succeed(left eventlog.Recovered) {
+	if left.LinkUp {
+		p.publish(&bus.Event{Type: bus.LinkDown, Body: &bus.Link{Reason: "the gateway that held the link was lost"}})
 	}
-	for _, id := range calls {
+	if len(left.LostCalls) > 0 {
+		p.log.Warn("releasing the calls of a gateway that was lost", "calls", len(left.LostCalls))
+	}
+	for _, id := range left.LostCalls {
 		p.publish(&bus.Event{Type: bus.CallReleased, Call: id, Body: &bus.Released{Reason: bus.ReasonLost}})
 	}
 }

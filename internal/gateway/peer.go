@@ -112,7 +112,7 @@ func openPeer(ctx context.Context, s *slot) (_ *peer, err error) {
 		return nil, err
 	}
 	p.events.seq = recovered.LastSeq
-	p.releaseLost(recovered.LostCalls)
+	p.succeed(recovered)
 	if err := p.subscribe(); err != nil {
 		return nil, err
 	}

@@ -27,6 +27,7 @@ func (p *peer) stop(ctx context.Context) {
 		// The next holder releases the calls, so that each is released only once.
 		p.log.Error("letting go of the peer", "reason", cause, "calls", len(p.calls))
 		p.abandon(p.errLinkDown())
+		p.slot.drained.Store(false) // or it would return with the lease, though ended meanwhile
 	} else if p.association != nil {
 		p.clearAll()
 	}
