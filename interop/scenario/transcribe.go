@@ -121,7 +121,8 @@ func (t *transcriber) frame(number int, f capture.Frame) {
 			t.step(false, "[RELEASE, RELEASE COMPLETE]", "on: "+c.name, "any_order: true")
 		}
 	case routine, bare && c.name == "" && clears(m.typ):
-	case bare && f.Sent && (m.typ == pss1.Status || m.typ == pss1.RestartAck): // the player sends them by itself
+	case bare && f.Sent && (m.typ == pss1.RestartAck || m.typ == pss1.Status && parsed.Cause.Value == pss1.CauseStatusEnquiry):
+		// The player sends these by itself.
 	default:
 		c.awaited = f.Sent && clears(m.typ) && m.typ != pss1.ReleaseComplete
 		t.message(m, c, f.Sent)
