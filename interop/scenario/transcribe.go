@@ -178,7 +178,8 @@ func (t *transcriber) message(m *message, c *captured, sent bool) {
 	if sent && m.typ == pss1.Setup && m.head.Bearer == nil {
 		lines = append(lines, "omit: bearer")
 	}
-	if title == pss1.Setup.String() && (c.kind == pss1.Call) != slices.ContainsFunc(m.items, func(it *item) bool { return it.pdu != nil && inCall(it.pdu) }) {
+	if title == pss1.Setup.String() && (sent || m.head.Bearer != nil) &&
+		(c.kind == pss1.Call) != slices.ContainsFunc(m.items, func(it *item) bool { return it.pdu != nil && inCall(it.pdu) }) {
 		lines = append(lines, "bearer: "+bearerNames[c.kind])
 	}
 	h := head{Restart: m.head.Restart}
