@@ -1,7 +1,6 @@
 package anf
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/isigw/isigw/rose"
@@ -47,68 +46,67 @@ type Argument struct {
 
 // ParseArgument reads the Value of an Invoke. The result may share its memory.
 func ParseArgument(value []byte) (a Argument, err error) {
-	if len(value) == 0 {
-		return a, errors.New("the argument is missing")
+	p := argumentParser{r: rose.NewReader(value)}
+	if !p.next("the argument") {
+		return a, p.err
 	}
-	outer := rose.NewReader(value)
-	sequence, err := outer.Next()
-	if err != nil {
-		return a, fmt.Errorf("argument: %w", err)
+	if p.e.Tag != rose.TagSequence {
+		return a, fmt.Errorf("the argument has tag %#x, but must be a SEQUENCE", uint32(p.e.Tag))
 	}
-	if sequence.Tag != rose.TagSequence {
-		return a, fmt.Errorf("the argument has tag %#x, but must be a SEQUENCE", uint32(sequence.Tag))
-	}
-	r := sequence.Reader()
-	if a.Source, err = entity(&r, "sourceEntity", tagSource); err != nil {
-		return a, err
-	}
-	if a.Destination, err = entity(&r, "destinationEntity", tagDestination); err != nil {
-		return a, err
-	}
-	message, err := component(&r, "tetraMessage", tagMessage)
-	if err != nil {
-		return a, err
-	}
-	if a.Message, err = message.Octets(); err != nil {
-		return a, fmt.Errorf("tetraMessage: %w", err)
-	}
-	for r.More() {
-		extension, err := r.Next()
-		if err != nil {
-			return a, fmt.Errorf("extension: %w", err)
+	p.r = p.e.Reader()
+	a.Source = p.entity("sourceEntity", tagSource)
+	a.Destination = p.entity("destinationEntity", tagDestination)
+	if p.component("tetraMessage", tagMessage) {
+		if a.Message, err = p.e.Octets(); err != nil {
+			p.blame("tetraMessage", err)
 		}
-		a.Extension = append(a.Extension, extension.Raw...)
 	}
-	return a, nil
+	for p.r.More() && p.next("extension") {
+		a.Extension = append(a.Extension, p.e.Raw...)
+	}
+	return a, p.err
 }
 
-func component(r *rose.Reader, name string, tag rose.Tag) (rose.Element, error) {
-	if !r.More() {
-		return rose.Element{}, fmt.Errorf("%s is missing", name)
-	}
-	e, err := r.Next()
-	if err != nil {
-		return e, fmt.Errorf("%s: %w", name, err)
-	}
-	if e.Tag&^constructed != tag {
-		return e, fmt.Errorf("%s has tag %#x, but must have %#x", name, uint32(e.Tag), uint32(tag))
-	}
-	return e, nil
+// An argumentParser reads one element after another, and keeps the first error.
+type argumentParser struct {
+	r   rose.Reader
+	e   rose.Element // the last one read
+	err error
 }
 
-func entity(r *rose.Reader, name string, tag rose.Tag) (Entity, error) {
-	e, err := component(r, name, tag)
+func (p *argumentParser) blame(name string, err error) { p.err = fmt.Errorf("%s: %w", name, err) }
+
+func (p *argumentParser) next(name string) bool {
+	switch {
+	case p.err != nil:
+	case p.r.More():
+		if err := p.r.Next(&p.e); err != nil {
+			p.blame(name, err)
+		}
+	default:
+		p.err = fmt.Errorf("%s is missing", name)
+	}
+	return p.err == nil
+}
+
+func (p *argumentParser) component(name string, tag rose.Tag) bool {
+	if p.next(name) && p.e.Tag&^constructed != tag {
+		p.err = fmt.Errorf("%s has tag %#x, but must have %#x", name, uint32(p.e.Tag), uint32(tag))
+	}
+	return p.err == nil
+}
+
+func (p *argumentParser) entity(name string, tag rose.Tag) Entity {
+	if !p.component(name, tag) {
+		return 0
+	}
+	n, err := p.e.Int()
 	if err != nil {
-		return 0, err
+		p.blame(name, err)
+	} else if n != int32(Entity(n)) {
+		p.err = fmt.Errorf("%s is %d, which is no entity", name, n)
 	}
-	n, err := e.Int()
-	if err != nil {
-		return 0, fmt.Errorf("%s: %w", name, err)
-	}
-	if n != int32(Entity(n)) {
-		return 0, fmt.Errorf("%s is %d, which is no entity", name, n)
-	}
-	return Entity(n), nil
+	return Entity(n)
 }
 
 // Invoke returns the Invoke that carries a.

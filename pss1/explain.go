@@ -103,7 +103,8 @@ func describeNFE(nfe *rose.Element) string {
 	const tagSource, tagDestination = 0x80, 0x82
 	entities := map[rose.Tag]string{}
 	for r := nfe.Reader(); r.More(); {
-		if e, err := r.Next(); err == nil && len(e.Content) == 1 {
+		var e rose.Element
+		if r.Next(&e) == nil && len(e.Content) == 1 {
 			entities[e.Tag] = nameOf([]string{"endPINX", "anyTypeOfPINX"}, e.Content[0])
 		}
 	}

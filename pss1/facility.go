@@ -87,7 +87,8 @@ func (p *parser) preamble(b []byte, offset int, interpretation *Interpretation) 
 		return 0
 	}
 	r := rose.NewReader(b)
-	e, err := r.Next()
+	var e rose.Element
+	err := r.Next(&e)
 	if err != nil {
 		return 0
 	}

@@ -200,7 +200,8 @@ func TestConstructedOctets(t *testing.T) {
 	} {
 		var got []byte
 		r := rose.NewReader(octets(in))
-		e, err := r.Next()
+		var e rose.Element
+		err := r.Next(&e)
 		if err == nil {
 			got, err = e.Octets()
 		}
@@ -236,7 +237,8 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("%#v comes back as %#v, %v", a, back, err)
 		}
 		if r := rose.NewReader(a.Value); r.More() {
-			e, err := r.Next()
+			var e rose.Element
+			err := r.Next(&e)
 			if err != nil || r.More() {
 				t.Fatalf("Value %x is not one element: %v", a.Value, err)
 			}

@@ -100,7 +100,8 @@ func TestAgreesWithASN1BER(t *testing.T) {
 func loosen(t *testing.T, dst []byte, r rose.Reader, random *rand.Rand) []byte {
 	t.Helper()
 	for r.More() {
-		e, err := r.Next()
+		var e rose.Element
+		err := r.Next(&e)
 		if err != nil {
 			t.Fatal(err)
 		}

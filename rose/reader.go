@@ -74,7 +74,8 @@ func (e *Element) Octets() ([]byte, error) {
 
 func appendPieces(dst []byte, r Reader, depth int) ([]byte, error) {
 	for r.More() {
-		piece, err := r.Next()
+		var piece Element
+		err := r.Next(&piece)
 		switch {
 		case err != nil:
 			return nil, err
@@ -106,12 +107,12 @@ func NewReader(b []byte) Reader { return Reader{rest: b} }
 // More reports whether any octet is left.
 func (r *Reader) More() bool { return len(r.rest) > 0 }
 
-// Next reads one element. After an error nothing is left to read.
-func (r *Reader) Next() (e Element, err error) {
-	if perr := r.next(&e); perr != nil {
-		return Element{}, perr
+// Next reads one element into e. After an error nothing is left to read.
+func (r *Reader) Next(e *Element) error {
+	if err := r.next(e); err != nil {
+		return err
 	}
-	return e, nil
+	return nil
 }
 
 func (r *Reader) next(e *Element) *ParseError {

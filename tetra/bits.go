@@ -1,6 +1,7 @@
 package tetra
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"fmt"
 )
@@ -47,6 +48,10 @@ func (b Bits) check() error {
 
 // getBits returns the n bits, at most 64, that start at bit pos.
 func getBits(buf []byte, pos, n int) (v uint64) {
+	if len(buf) >= 8 && uint(n-1) < 56 {
+		at := min(pos>>3, len(buf)-8) // of eight octets that hold them all
+		return binary.BigEndian.Uint64(buf[at:]) << (uint(pos-8*at) & 63) >> (uint(64-n) & 63)
+	}
 	end := pos + n
 	for _, octet := range buf[pos>>3 : end>>3] {
 		v = v<<8 | uint64(octet)

@@ -157,7 +157,7 @@ func (c *Coder) code(name string, bits int, v uint64) (uint64, bool) {
 	switch {
 	case c.stopped:
 	case c.reading:
-		if !c.need(name, bits) {
+		if bits > c.Left() && !c.need(name, bits) {
 			break
 		}
 		v = getBits(c.buf, c.pos, bits)
@@ -202,7 +202,7 @@ func (c *Coder) End() {
 	if !c.reading || c.stopped {
 		return
 	}
-	if left := c.Left(); left > maxSpare || getBits(c.buf, c.pos, left) != 0 {
+	if left := c.Left(); left > maxSpare || left > 0 && getBits(c.buf, c.pos, left) != 0 {
 		c.Failf("the last element", "is followed by %d more bits", left)
 	}
 	c.pos = c.end

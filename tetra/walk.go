@@ -46,6 +46,11 @@ func (c *Coder) Flag(name string, v *bool) { c.flag(name, v, 1) }
 func (c *Coder) Inverted(name string, v *bool) { c.flag(name, v, 0) }
 
 func (c *Coder) flag(name string, v *bool, yes uint64) {
+	if c.reading && !c.stopped && !c.explaining && c.pos < c.end { // half of all elements are one bit
+		*v = uint64(c.buf[c.pos>>3]>>(^c.pos&7)&1) == yes
+		c.pos++
+		return
+	}
 	bit := yes
 	if !*v {
 		bit ^= 1
@@ -80,7 +85,7 @@ func (c *Coder) Count(name string, bits, n, low, high int) int {
 func List[S ~[]T, T any](c *Coder, name string, bits int, list *S, low, high int) S {
 	n := c.Count(name, bits, len(*list), low, high)
 	if c.reading && n > 0 {
-		*list = make(S, n)
+		*list = append((*list)[len(*list):], make(S, n)...) // an empty list keeps its room
 	}
 	return (*list)[:n]
 }

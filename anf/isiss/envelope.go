@@ -47,7 +47,7 @@ type Envelope struct {
 
 func (e *Envelope) Code(c *tetra.Coder) {
 	if c.Reading() {
-		*e = Envelope{CallRelated: e.CallRelated}
+		*e = Envelope{CallRelated: e.CallRelated, PDUs: e.PDUs[len(e.PDUs):]}
 	}
 	e.codeRouteing(c)
 	for i := range tetra.List(c, "number of SS PDUs", 4, &e.PDUs, 1, MaxPDUs) {

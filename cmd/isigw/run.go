@@ -39,6 +39,7 @@ func runGateway(cmd *cobra.Command, flags *configFlags) error {
 	if err != nil {
 		return err
 	}
+	daemon.TuneCollector()
 	ctx := cmd.Context()
 	log, level := newLogger(cmd, cfg.Log)
 	d, err := daemon.Start(ctx, cfg, daemon.Options{Log: log, Version: release()})

@@ -140,7 +140,7 @@ func parse(t testing.TB, subject string, data []byte) (e event) {
 func replay(t testing.TB, l *Log) (events []event) {
 	t.Helper()
 	ctx := brokertest.Context(t)
-	last, err := l.lastEvent(ctx, "west")
+	last, err := l.lastEvent(ctx, "west", ">")
 	check(t, err)
 	consumer, err := l.js.OrderedConsumer(ctx, "ISI_EVENTS", jetstream.OrderedConsumerConfig{FilterSubjects: []string{"isi.event.west.>"}})
 	check(t, err)

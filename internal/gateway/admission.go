@@ -56,39 +56,11 @@ func classOfOpening(pdus []tetra.PDU) class {
 	return newCall
 }
 
-const (
-	// sendWindow is how much the link may hold before ordinary requests wait in
-	// the inbox, where an emergency call can pass them.
-	sendWindow = 32 << 10
-	// stallTime is how long they wait for that. A link that takes longer is
-	// stalled, and they are queued on it or refused.
-	stallTime = 200 * time.Millisecond
-	paceCheck = time.Millisecond
-)
-
 // admission is the state behind the decisions of this file.
 type admission struct {
-	buffer      int // events that may wait for the bus
-	pacingSince time.Time
-	tokens      float64 // of the peer's rate limit
-	refilled    time.Time
-}
-
-// pace returns the queue of ordinary requests, or nil while they should wait.
-func (p *peer) pace() <-chan *request {
-	a := &p.admission
-	if p.association == nil || p.association.Queued() < sendWindow {
-		a.pacingSince = time.Time{}
-		return p.inbox.ordinary
-	}
-	if a.pacingSince.IsZero() {
-		a.pacingSince = p.now
-	}
-	if p.now.Sub(a.pacingSince) > stallTime && !p.stopping {
-		return p.inbox.ordinary
-	}
-	p.alarm.ringBy(p.now.Add(paceCheck))
-	return nil
+	buffer   int     // events that may wait for the bus
+	tokens   float64 // of the peer's rate limit
+	refilled time.Time
 }
 
 // obstacle returns what stands in the way of work of a class, in either direction.

@@ -163,14 +163,17 @@ func (p *peer) turn(quit <-chan struct{}) bool {
 		p.accept(<-p.inbox.urgent)
 		p.flush()
 	}
-	requests := p.pace()
+	underway, fresh, eased := p.pace()
 	p.arm()
 
 	select {
 	case r := <-p.inbox.urgent:
 		p.now = time.Now()
 		p.accept(r)
-	case r := <-requests:
+	case r := <-underway:
+		p.now = time.Now()
+		p.accept(r)
+	case r := <-fresh:
 		p.now = time.Now()
 		p.accept(r)
 	case a := <-p.arrivals:
@@ -185,6 +188,7 @@ func (p *peer) turn(quit <-chan struct{}) bool {
 	case <-p.alarm.rung():
 		p.now = time.Now()
 		p.tick()
+	case <-eased:
 	case <-quit:
 		return false
 	}

@@ -28,7 +28,7 @@ type plan struct {
 
 var (
 	full  = plan{rounds: 7, round: 2 * time.Second, calls: 100_000, extras: true}
-	quick = plan{rounds: 3, round: 600 * time.Millisecond, calls: 100_000}
+	quick = plan{rounds: 3, round: 400 * time.Millisecond, calls: 100_000}
 )
 
 // figures are those that have a target.

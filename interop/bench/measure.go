@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/isigw/isigw/internal/daemon"
 	"github.com/isigw/isigw/interop/tap"
 	"github.com/isigw/isigw/pss1"
 )
@@ -25,6 +26,8 @@ const (
 	emergencyRate = 300
 )
 
+var saturating = load{scripts: mix, parallel: parallel}
+
 // sideBySide measures all that needs just one link.
 func (b *bench) sideBySide(ctx context.Context) (err error) {
 	if err := record(ctx); err != nil {
@@ -35,6 +38,7 @@ func (b *bench) sideBySide(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	daemon.TuneCollector() // as "isigw run" does; the relay gets it too
 	g, err := startGateways(ctx, 1, pss1.MaxTrunks, nil)
 	if err != nil {
 		return err
@@ -49,9 +53,9 @@ func (b *bench) sideBySide(ctx context.Context) (err error) {
 	if b.profiles != "" {
 		return errors.Join(b.profile(ctx, "gateway", g.driver), b.profile(ctx, "relay", r.driver))
 	}
-	capacity := b.throughput(ctx, "gateway", g.driver, mix, 1)
+	capacity := b.throughput(ctx, "gateway", g.driver, saturating)
 	if b.wants("throughput") || b.wants("emergency") {
-		if b.Throughput, err = b.compare("Throughput", capacity, b.throughput(ctx, "bare relay", r.driver, mix, 1)); err != nil {
+		if b.Throughput, err = b.compare("Throughput", capacity, b.throughput(ctx, "bare relay", r.driver, saturating)); err != nil {
 			return err
 		}
 	}
@@ -78,9 +82,10 @@ func conversationRate(messages float64) float64 {
 	return messages * float64(len(mix)) / float64(messagesIn(mix))
 }
 
-func (b *bench) throughput(ctx context.Context, name string, d *driver, scripts []*script, peers int) *series {
+func (b *bench) throughput(ctx context.Context, name string, d *driver, l load) *series {
+	l.duration = b.round
 	return &series{name: name, unit: "messages/s", measure: func() (float64, error) {
-		r, err := d.run(ctx, load{scripts: scripts, peers: peers, duration: b.round, parallel: parallel})
+		r, err := d.run(ctx, l)
 		return r.perSecond(), err
 	}}
 }
@@ -136,7 +141,7 @@ func (b *bench) emergency(ctx context.Context, g *gateways, capacity float64) er
 
 // tapCost compares the throughput with and without a tap on one gateway.
 func (b *bench) tapCost(ctx context.Context, g *gateways) error {
-	tapped := b.throughput(ctx, "tapped", g.driver, mix, 1)
+	tapped := b.throughput(ctx, "tapped", g.driver, saturating)
 	measure := tapped.measure
 	tapped.measure = func() (float64, error) {
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, g.nodes[north].AdminURL+tap.Path, nil)
@@ -154,7 +159,7 @@ func (b *bench) tapCost(ctx context.Context, g *gateways) error {
 		go io.Copy(io.Discard, response.Body) //nolint:errcheck // it ends when the body is closed
 		return measure()
 	}
-	_, err := b.compare("Throughput with a tap attached", tapped, b.throughput(ctx, "untapped", g.driver, mix, 1))
+	_, err := b.compare("Throughput with a tap attached", tapped, b.throughput(ctx, "untapped", g.driver, saturating))
 	return err
 }
 

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-
-	"github.com/isigw/isigw/pss1"
 )
 
 // callPeers share the standing calls.
@@ -34,9 +32,10 @@ func (b *bench) manyCalls(ctx context.Context) (err error) {
 	}
 	defer func() { err = errors.Join(err, few.close()) }()
 	compare := func(title string, scripts ...*script) error {
+		l := load{scripts: scripts, peers: callPeers, parallel: parallel}
 		_, err := b.compare(title,
-			b.throughput(ctx, fmt.Sprint(b.calls, " calls"), many.driver, scripts, callPeers),
-			b.throughput(ctx, fmt.Sprint(b.calls/10, " calls"), few.driver, scripts, callPeers))
+			b.throughput(ctx, fmt.Sprint(b.calls, " calls"), many.driver, l),
+			b.throughput(ctx, fmt.Sprint(b.calls/10, " calls"), few.driver, l))
 		return err
 	}
 	if err := compare("Throughput of set-ups that each pre-empt a call", preEmptingCall); err != nil {
@@ -83,17 +82,25 @@ func heap() float64 {
 	return float64(m.HeapAlloc)
 }
 
-// manyPeers spreads the same traffic over 10 peers and over 100.
+// manyPeers compares 100 peers with 10. Messages of one peer share packets and
+// writes to the store, so it matters how many each has under way.
 func (b *bench) manyPeers(ctx context.Context) (err error) {
-	var results [2]*series
-	for i, peers := range []int{100, 10} {
-		g, startErr := startGateways(ctx, peers, pss1.MaxTrunks/peers, nil)
+	const many, few = 100, 10
+	drivers := map[int]*driver{}
+	for _, peers := range []int{many, few} {
+		g, startErr := startGateways(ctx, peers, parallel, nil)
 		if startErr != nil {
 			return startErr
 		}
 		defer func() { err = errors.Join(err, g.close()) }()
-		results[i] = b.throughput(ctx, fmt.Sprint(peers, " peers"), g.driver, mix, peers)
+		drivers[peers] = g.driver
 	}
-	_, err = b.compare("Throughput over many peers", results[0], results[1])
+	over := func(peers, each int) *series {
+		return b.throughput(ctx, fmt.Sprint(peers, " peers"), drivers[peers], load{scripts: mix, peers: peers, parallel: peers * each})
+	}
+	if _, err := b.compare("Throughput with 50 conversations for each peer", over(many, 50), over(few, 50)); err != nil {
+		return err
+	}
+	_, err = b.compare("Throughput with 500 conversations in all", over(many, 500/many), over(few, 500/few))
 	return err
 }

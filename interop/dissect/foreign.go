@@ -19,7 +19,8 @@ const maxDepth = 16
 // and reads its value.
 func (b *builder) foreign(r rose.Reader, base, depth int) {
 	for r.More() {
-		e, err := r.Next()
+		var e rose.Element
+		err := r.Next(&e)
 		if err != nil {
 			b.Errors = append(b.Errors, fmt.Sprintf("octet %d: in the value that starts here: %v", base, err))
 			return

@@ -76,7 +76,8 @@ func (c contents) size() (bits int) {
 // children returns the elements that r can read.
 func children(r rose.Reader) (list []rose.Element) {
 	for r.More() {
-		if e, err := r.Next(); err == nil {
+		var e rose.Element
+		if r.Next(&e) == nil {
 			list = append(list, e)
 		}
 	}
