@@ -26,7 +26,10 @@ const (
 	emergencyRate = 300
 )
 
-var saturating = load{scripts: mix, parallel: parallel}
+var (
+	saturating    = load{scripts: mix, parallel: parallel}
+	moderateTitle = fmt.Sprintf("p99 of a round trip, at %d messages a second", moderateRate)
+)
 
 // sideBySide measures all that needs just one link.
 func (b *bench) sideBySide(ctx context.Context) (err error) {
@@ -60,9 +63,8 @@ func (b *bench) sideBySide(ctx context.Context) (err error) {
 		}
 	}
 	if b.wants("latency") {
-		title := fmt.Sprintf("p99 of a round trip, at %d messages a second", moderateRate)
 		steady := load{scripts: mix, duration: b.round, rate: conversationRate(moderateRate)}
-		if b.Latency, err = b.compare(title, p99(ctx, "gateway", g.driver, steady), p99(ctx, "bare relay", r.driver, steady)); err != nil {
+		if b.Latency, err = b.compare(moderateTitle, p99(ctx, "gateway", g.driver, steady), p99(ctx, "bare relay", r.driver, steady)); err != nil {
 			return err
 		}
 	}

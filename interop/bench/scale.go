@@ -82,8 +82,7 @@ func heap() float64 {
 	return float64(m.HeapAlloc)
 }
 
-// manyPeers compares 100 peers with 10. Messages of one peer share packets and
-// writes to the store, so it matters how many each has under way.
+// manyPeers spreads the same traffic over 100 peers and over 10.
 func (b *bench) manyPeers(ctx context.Context) (err error) {
 	const many, few = 100, 10
 	drivers := map[int]*driver{}
@@ -95,12 +94,15 @@ func (b *bench) manyPeers(ctx context.Context) (err error) {
 		defer func() { err = errors.Join(err, g.close()) }()
 		drivers[peers] = g.driver
 	}
-	over := func(peers, each int) *series {
-		return b.throughput(ctx, fmt.Sprint(peers, " peers"), drivers[peers], load{scripts: mix, peers: peers, parallel: peers * each})
+	steady := func(peers int) *series {
+		return p99(ctx, fmt.Sprint(peers, " peers"), drivers[peers], load{scripts: mix, peers: peers, duration: b.round, rate: conversationRate(moderateRate)})
 	}
-	if _, err := b.compare("Throughput with 50 conversations for each peer", over(many, 50), over(few, 50)); err != nil {
+	if _, err := b.compare(moderateTitle, steady(many), steady(few)); err != nil {
 		return err
 	}
-	_, err = b.compare("Throughput with 500 conversations in all", over(many, 500/many), over(few, 500/few))
+	saturated := func(peers int) *series {
+		return b.throughput(ctx, fmt.Sprint(peers, " peers"), drivers[peers], load{scripts: mix, peers: peers, parallel: parallel})
+	}
+	_, err = b.compare("Throughput over many peers", saturated(many), saturated(few))
 	return err
 }
