@@ -31,7 +31,7 @@ type Event struct {
 	LocalPriority *tetra.Priority `json:"local_priority,omitzero"`
 	// Extension is what followed the tetraMessage in its Invoke, in BER.
 	Extension tetra.Hex `json:"extension,omitzero"`
-	// With holds the other PDUs of the same PSS1 message.
+	// With is whatever else came in the message that brought this.
 	With anf.PDUs `json:"with,omitzero"`
 	// Body is the [tetra.PDU], or the body that the type's constant names. For
 	// a type that this package does not know, it is a [json.RawMessage].

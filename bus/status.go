@@ -13,7 +13,8 @@ type Status struct {
 	MNI     tetra.MNI `json:"mni"`
 	// Ready says that the gateway is on the bus, and is not stopping.
 	Ready bool `json:"ready"`
-	// Storage says what keeps events from being stored, if anything does.
+	// Storage says what keeps events, leases or locations from being stored, if
+	// anything does.
 	Storage string `json:"storage,omitzero"`
 	// Unrouted counts the requests that were refused before they reached a peer.
 	Unrouted map[Code]uint64 `json:"unrouted,omitzero"`

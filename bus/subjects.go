@@ -1,7 +1,7 @@
 // Package bus is the gateway's inward face: the subjects, events and requests
 // that it speaks on NATS, and a [Client] for the components of a SwMI.
 //
-// A component never sees a bit field, a call reference or an invoke id. It
+// Encodings, call references and invoke ids stay inside the gateway. A component
 // watches [Event]s, answers the requests of peers with [Client.Serve], and sends
 // PDUs with [Client.Send] and [Client.Ask].
 package bus

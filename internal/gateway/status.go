@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -43,6 +44,12 @@ func (g *Gateway) status(of func(*slot) bus.PeerStatus) bus.Status {
 	}
 	for code, n := range g.unrouted.snapshot() {
 		status.Unrouted[bus.Code(code)] = n
+	}
+	if err := g.locations.Stats().Err; err != nil {
+		status.Storage = "locations: " + err.Error()
+	}
+	if g.leases != nil && g.leases.Err() != nil {
+		status.Storage = fmt.Sprint("leases: ", g.leases.Err())
 	}
 	var wg sync.WaitGroup
 	for i := range status.Peers {
