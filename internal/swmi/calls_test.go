@@ -107,7 +107,9 @@ func TestPreEmptionInAParticipatingSwMIIsReportedToAll(t *testing.T) {
 	w.do("n3", radio.Attach, `"to":"w9"`)
 	w.do("e2", radio.Attach, `"to":"w9"`)
 	w.call("w2", "w9", 3)
-	w.until("west>north FACILITY isigc.connect", "west>east FACILITY isigc.connect")
+	w.until("w2 d-connect", "west>north FACILITY isigc.connect", "west>east FACILITY isigc.connect")
+	w.do("w2", radio.Stop) // the radios that hear of this are in networks that have had CONNECT
+	w.until("n3 d-tx-ceased", "e2 d-tx-ceased")
 
 	w.call("n1", "n2", 15)
 	w.until("n3 d-info ppc.user-pre-empted | n2 pre-empted", `
