@@ -47,7 +47,7 @@ func (m *Machine[T]) reassemble(b []byte) []byte {
 	if err != nil {
 		m.notice(SegmentLost, nil, Segment, err)
 	}
-	if m.segments.Pending() {
+	if m.segments.pending() {
 		m.clock.start(&m.segmentTimer, t314)
 	} else {
 		m.segmentTimer.stop()

@@ -60,41 +60,41 @@ type Reassembler struct {
 func (r *Reassembler) Add(b []byte) (message []byte, err error) {
 	h, headerErr := readHeader(b)
 	if headerErr != nil || h.typ != Segment {
-		return b, r.Abandon()
+		return b, r.abandon()
 	}
 	var s Segmented
 	body := b[h.size:]
 	if len(body) < 2 || body[0] != idSegmented || int(body[1]) > len(body)-2 || s.read(body[2:2+int(body[1])]) != "" {
-		return nil, errors.Join(r.Abandon(), errorAt(h.size, "SEGMENT does not start with a Segmented message element"))
+		return nil, errors.Join(r.abandon(), errorAt(h.size, "SEGMENT does not start with a Segmented message element"))
 	}
 	data := body[2+int(body[1]):]
 	switch {
 	case s.First && (s.Remaining >= maxSegments || s.Type == Segment):
-		return nil, errors.Join(r.Abandon(), errorAt(h.size, "a %v cannot come in %d segments", s.Type, s.Remaining+1))
+		return nil, errors.Join(r.abandon(), errorAt(h.size, "a %v cannot come in %d segments", s.Type, s.Remaining+1))
 	case s.First:
-		err = r.Abandon()
+		err = r.abandon()
 		r.whole = append(append(r.whole[:0], b[:h.size-1]...), byte(s.Type))
 		r.reference, r.typ = h.reference, s.Type
 	case s.Remaining+1 != r.remaining || s.Type != r.typ || h.reference != r.reference:
-		return nil, errors.Join(r.Abandon(), errorAt(h.size, "SEGMENT is out of sequence: %v", s))
+		return nil, errors.Join(r.abandon(), errorAt(h.size, "SEGMENT is out of sequence: %v", s))
 	}
 	if len(r.whole)+len(data) > MaxMessage {
 		r.remaining = 0
 		return nil, errors.Join(err, errorAt(h.size, "the segments of a %v exceed %d octets", s.Type, MaxMessage))
 	}
 	r.whole, r.remaining = append(r.whole, data...), s.Remaining
-	if r.Pending() {
+	if r.pending() {
 		return nil, err
 	}
 	return r.whole, err
 }
 
-// Pending reports whether a message has begun and is not whole yet.
-func (r *Reassembler) Pending() bool { return r.remaining > 0 }
+// pending reports whether a message has begun and is not whole yet.
+func (r *Reassembler) pending() bool { return r.remaining > 0 }
 
-// Abandon throws away the message that is pending, and describes it in the error. It returns nil if there is none.
-func (r *Reassembler) Abandon() error {
-	if !r.Pending() {
+// abandon throws away the message that is pending, and describes it in the error. It returns nil if there is none.
+func (r *Reassembler) abandon() error {
+	if !r.pending() {
 		return nil
 	}
 	err := fmt.Errorf("pss1: a segmented %v on call reference %d lacks its last %d segments", r.typ, r.reference.Value, r.remaining)

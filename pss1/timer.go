@@ -141,7 +141,7 @@ func (m *Machine[T]) Tick(now time.Time) {
 func (m *Machine[T]) expire(t *timer[T]) {
 	c := t.conn
 	if t.id == t314 {
-		m.notice(SegmentLost, nil, Segment, m.segments.Abandon())
+		m.notice(SegmentLost, nil, Segment, m.segments.abandon())
 		return
 	}
 	m.notice(TimerExpired, c, 0, fmt.Errorf("pss1: %s expired", timerDefaults[t.id].name))

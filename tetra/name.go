@@ -110,7 +110,7 @@ func (n *Name) Code(c *Coder, name string) {
 // nameHeader walks the coding and the length, which must be whole characters.
 func nameHeader(c *Coder, coding *Coding, size int) int {
 	Uint(c, "text coding scheme", 7, coding)
-	size = c.Count("length", 8, size, 0, 255)
+	size = c.count("length", 8, size, 0, 255)
 	switch width := unitBits(*coding); {
 	case width == 0:
 	case size%width != 0:

@@ -16,7 +16,7 @@ type Digits string
 // (EN 300 392-9, table 20).
 func (d *Digits) Code(c *Coder, name string) {
 	c.Within(name, func() {
-		n := c.Count("length", 5, len(*d), 0, maxDigits)
+		n := c.count("length", 5, len(*d), 0, maxDigits)
 		codeDigits(c, dialled, n, (*string)(d))
 	})
 }

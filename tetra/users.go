@@ -102,7 +102,7 @@ func (u *Users) Code(c *Coder, name string, fewest int, address func(*Address, *
 	case n > MaxUsers:
 		c.Failf("users", "lists %d identities, but one PDU holds at most %d", n, MaxUsers)
 	}
-	n = c.Count("range type", 4, n, fewest, rangeType)
+	n = c.count("range type", 4, n, fewest, rangeType)
 	if c.reading && n > 0 {
 		if u.Range = n == rangeType; u.Range {
 			n = 2

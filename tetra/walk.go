@@ -60,9 +60,9 @@ func (c *Coder) flag(name string, v *bool, yes uint64) {
 	}
 }
 
-// Count codes a length that the walk derives from its value, and returns the
+// count codes a length that the walk derives from its value, and returns the
 // length that holds: n when writing, and zero after an error.
-func (c *Coder) Count(name string, bits, n, low, high int) int {
+func (c *Coder) count(name string, bits, n, low, high int) int {
 	start := c.pos
 	if c.reading {
 		read, _ := c.code(name, bits, 0)
@@ -83,7 +83,7 @@ func (c *Coder) Count(name string, bits, n, low, high int) int {
 
 // List codes the length of a list, and returns the items for the caller to walk.
 func List[S ~[]T, T any](c *Coder, name string, bits int, list *S, low, high int) S {
-	n := c.Count(name, bits, len(*list), low, high)
+	n := c.count(name, bits, len(*list), low, high)
 	if c.reading && n > 0 {
 		*list = append((*list)[len(*list):], make(S, n)...) // an empty list keeps its room
 	}

@@ -2,8 +2,8 @@ package isiss
 
 import "github.com/isigw/isigw/tetra"
 
-// MaxPDUs is the most SS PDUs that one Envelope holds.
-const MaxPDUs = 15
+// maxPDUs is the most SS PDUs that one Envelope holds.
+const maxPDUs = 15
 
 // Routeing says whom an Envelope is from, and whom it is for.
 type Routeing uint8
@@ -50,8 +50,8 @@ func (e *Envelope) Code(c *tetra.Coder) {
 		*e = Envelope{CallRelated: e.CallRelated, PDUs: e.PDUs[len(e.PDUs):]}
 	}
 	e.codeRouteing(c)
-	for i := range tetra.List(c, "number of SS PDUs", 4, &e.PDUs, 1, MaxPDUs) {
-		c.Sized("SS PDU length", 11, func() { Code(c, &e.PDUs[i]) })
+	for i := range tetra.List(c, "number of SS PDUs", 4, &e.PDUs, 1, maxPDUs) {
+		c.Sized("SS PDU length", 11, func() { codePDU(c, &e.PDUs[i]) })
 	}
 	e.Close(c, nil)
 	if c.End(); c.Reading() && !c.OK() {

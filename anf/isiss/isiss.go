@@ -96,8 +96,8 @@ func split(header uint64) (tetra.Service, uint8) {
 	return tetra.Service(header >> typeBits), uint8(header & (1<<typeBits - 1))
 }
 
-// Code walks one whole SS PDU of any service, as [tetra.Catalog.Code] does.
-func Code(c *tetra.Coder, p *tetra.PDU) {
+// codePDU walks one whole SS PDU of any service, as [tetra.Catalog.Code] does.
+func codePDU(c *tetra.Coder, p *tetra.PDU) {
 	if k := catalogFor(c, *p); k != nil {
 		k.Code(c, p)
 		return
@@ -128,4 +128,4 @@ func Whole(p *tetra.PDU) tetra.Walker { return whole{p} }
 
 type whole struct{ pdu *tetra.PDU }
 
-func (w whole) Code(c *tetra.Coder) { Code(c, w.pdu) }
+func (w whole) Code(c *tetra.Coder) { codePDU(c, w.pdu) }

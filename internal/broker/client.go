@@ -43,7 +43,7 @@ type ClientConfig struct {
 func Connect(cfg ClientConfig) (*nats.Conn, error) {
 	nc, err := cfg.connect()
 	if err != nil {
-		return nil, fmt.Errorf("connect to NATS at %s: %w", Redact(cfg.URL), err)
+		return nil, fmt.Errorf("connect to NATS at %s: %w", redact(cfg.URL), err)
 	}
 	return nc, nil
 }
@@ -106,8 +106,8 @@ func checkURLs(list string) error {
 	return nil
 }
 
-// Redact hides the users, passwords and tokens in a list of URLs.
-func Redact(list string) string {
+// redact hides the users, passwords and tokens in a list of URLs.
+func redact(list string) string {
 	servers := strings.Split(list, ",")
 	if strings.Count(list, "://") < len(servers) {
 		servers = []string{list} // a comma may be part of a password

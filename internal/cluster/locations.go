@@ -13,12 +13,12 @@ import (
 	"github.com/isigw/isigw/internal/broker"
 )
 
-// MaxLocations is the most subscribers that can be recorded as away, and the
+// maxLocations is the most subscribers that can be recorded as away, and the
 // most whose change can wait to be written.
-const MaxLocations = 1_000_000
+const maxLocations = 1_000_000
 
-// ErrFull means that [MaxLocations] has been reached.
-var ErrFull = errors.New("too many locations")
+// errFull means that maxLocations has been reached.
+var errFull = errors.New("too many locations")
 
 // validIdentity is what can be a key: "244-5-1001" can.
 var validIdentity = regexp.MustCompile(`^[0-9A-Za-z_-]{1,64}$`)
@@ -62,7 +62,7 @@ func OpenLocations(ctx context.Context, nc *nats.Conn, cfg Config) (*Locations, 
 		return nil, err
 	}
 	l := &Locations{
-		nc: nc, bucket: bucket, log: broker.Logger(cfg.Log), limit: MaxLocations,
+		nc: nc, bucket: bucket, log: broker.Logger(cfg.Log), limit: maxLocations,
 		wake:    make(chan struct{}, 1),
 		written: make(chan struct{}, 1),
 		changes: map[string]change{},
@@ -111,7 +111,7 @@ func (l *Locations) Set(identity string, location Location) error {
 	}
 	c, changed := l.changes[identity]
 	if old == (Location{}) && len(l.stored)+len(l.changes) >= l.limit || !changed && len(l.changes) >= l.limit {
-		return fmt.Errorf("cannot record %s: %w (the limit is %d)", identity, ErrFull, l.limit)
+		return fmt.Errorf("cannot record %s: %w (the limit is %d)", identity, errFull, l.limit)
 	}
 	if !changed || c.revision != 0 {
 		l.queue = append(l.queue, identity)

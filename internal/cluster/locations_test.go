@@ -121,11 +121,11 @@ func TestLocationLimits(t *testing.T) {
 	l := locations(t, brokertest.NewServer(t).Connect())
 	l.limit = 1
 	check(t, l.Set(medic, inWest))
-	if err := l.Set("244-5-1002", inWest); !errors.Is(err, ErrFull) {
+	if err := l.Set("244-5-1002", inWest); !errors.Is(err, errFull) {
 		t.Errorf("beyond the limit: got %v", err)
 	}
 	check(t, l.Set(medic, inEast))
-	if err := l.Set("244.>", inWest); err == nil || errors.Is(err, ErrFull) {
+	if err := l.Set("244.>", inWest); err == nil || errors.Is(err, errFull) {
 		t.Errorf("a wildcard: got %v", err)
 	}
 }

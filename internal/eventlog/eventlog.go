@@ -23,14 +23,14 @@ import (
 
 // The values that a zero in [Config] stands for.
 const (
-	DefaultMaxAge   = 7 * 24 * time.Hour
-	DefaultMaxBytes = 1 << 30
-	DefaultBuffer   = 1 << 16
+	defaultMaxAge   = 7 * 24 * time.Hour
+	defaultMaxBytes = 1 << 30
+	defaultBuffer   = 1 << 16
 )
 
-// Margin is how many events a Writer takes beyond its buffer: enough for the
+// margin is how many events a Writer takes beyond its buffer: enough for the
 // call.released of 30,000 calls that end while the buffer is full.
-const Margin = 1 << 15
+const margin = 1 << 15
 
 const (
 	// duplicateWindow need only outlast a write in flight, since a writer asks
@@ -63,15 +63,15 @@ type Log struct {
 	fastIngest bool // the server checks a batch for gaps, and acknowledges it once
 }
 
-// StreamName is the name of the stream that holds the events of a prefix.
-func StreamName(prefix string) string { return broker.StoreName(prefix, "EVENTS") }
+// streamName is the name of the stream that holds the events of a prefix.
+func streamName(prefix string) string { return broker.StoreName(prefix, "EVENTS") }
 
 // Open creates the streams or brings their limits up to date. It waits for
 // JetStream until ctx ends.
 func Open(ctx context.Context, nc *nats.Conn, cfg Config) (*Log, error) {
-	cfg.MaxAge = cmp.Or(cfg.MaxAge, DefaultMaxAge)
-	cfg.MaxBytes = cmp.Or(cfg.MaxBytes, DefaultMaxBytes)
-	cfg.Buffer = cmp.Or(cfg.Buffer, DefaultBuffer)
+	cfg.MaxAge = cmp.Or(cfg.MaxAge, defaultMaxAge)
+	cfg.MaxBytes = cmp.Or(cfg.MaxBytes, defaultMaxBytes)
+	cfg.Buffer = cmp.Or(cfg.Buffer, defaultBuffer)
 	cfg.Log = broker.Logger(cfg.Log)
 	if !validSubject(cfg.Prefix) {
 		return nil, fmt.Errorf("%q cannot be the prefix of a subject", cfg.Prefix)
@@ -81,7 +81,7 @@ func Open(ctx context.Context, nc *nats.Conn, cfg Config) (*Log, error) {
 		return nil, err
 	}
 	l := &Log{cfg: cfg, nc: nc, js: js, patience: patience}
-	err = broker.Retry(ctx, cfg.Log, "open stream "+StreamName(cfg.Prefix), func(ctx context.Context) (err error) {
+	err = broker.Retry(ctx, cfg.Log, "open stream "+streamName(cfg.Prefix), func(ctx context.Context) (err error) {
 		l.fastIngest = hasFastIngest(nc.ConnectedServerVersion())
 		l.events, err = l.ensure(ctx, l.eventsConfig())
 		return err
@@ -104,7 +104,7 @@ func Open(ctx context.Context, nc *nats.Conn, cfg Config) (*Log, error) {
 func (l *Log) eventsConfig() jetstream.StreamConfig {
 	store, event := l.cfg.Prefix+".store.>", l.cfg.Prefix+".event.>"
 	return jetstream.StreamConfig{
-		Name:              StreamName(l.cfg.Prefix),
+		Name:              streamName(l.cfg.Prefix),
 		Description:       "Events of the ISI gateway",
 		Subjects:          []string{store},
 		SubjectTransform:  &jetstream.SubjectTransformConfig{Source: store, Destination: event},

@@ -170,13 +170,13 @@ func TestBufferIsBounded(t *testing.T) {
 	p := west(t, open(t, nc, Config{Buffer: 10}))
 	s.Stop()
 	eventually(t, "the connection is down", nc.IsReconnecting)
-	p.talk(10 + Margin + 5)
-	if got := p.Stats(); got.Backlog != 10+Margin || got.Dropped != 5 {
+	p.talk(10 + margin + 5)
+	if got := p.Stats(); got.Backlog != 10+margin || got.Dropped != 5 {
 		t.Errorf("got %+v", got)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := p.Close(ctx); !strings.Contains(fmt.Sprint(err), "32778 not announced") || p.Stats().Dropped != 10+Margin+5 {
+	if err := p.Close(ctx); !strings.Contains(fmt.Sprint(err), "32778 not announced") || p.Stats().Dropped != 10+margin+5 {
 		t.Errorf("got %v and %+v", err, p.Stats())
 	}
 }

@@ -114,7 +114,7 @@ func (l *Log) Writer(ctx context.Context, peer string) (*Writer, Recovered, erro
 }
 
 // Append queues an event, and never blocks. It copies e.JSON. With a backlog of
-// the buffer and the [Margin], it drops the event and counts it.
+// the buffer and the margin, it drops the event and counts it.
 func (w *Writer) Append(e Event) { w.append(e, "") }
 
 // Opened notes a new call. It must come before the call's first event.
@@ -159,7 +159,7 @@ var errBufferFull = errors.New("the buffer is full")
 
 // admit returns an event's subjects, or the reason why it cannot be queued.
 func (w *Writer) admit(e Event) (*subjects, error) {
-	if w.Backlog() >= w.log.cfg.Buffer+Margin {
+	if w.Backlog() >= w.log.cfg.Buffer+margin {
 		return nil, errBufferFull
 	}
 	if len(e.JSON) > maxEvent {

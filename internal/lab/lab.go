@@ -77,7 +77,7 @@ func Start(ctx context.Context, o Options, networks ...Network) (_ *Lab, err err
 			return nil, errors.Join(fmt.Errorf("%s: %w", network.Name, err), l.Close())
 		}
 	}
-	if err := l.AwaitLinks(ctx); err != nil {
+	if err := l.awaitLinks(ctx); err != nil {
 		return nil, errors.Join(err, l.Close())
 	}
 	return l, nil
@@ -168,8 +168,8 @@ func (l *Lab) Node(name string) *Node {
 	return nil
 }
 
-// AwaitLinks waits until every link between the lab's networks is up.
-func (l *Lab) AwaitLinks(ctx context.Context) error {
+// awaitLinks waits until every link between the lab's networks is up.
+func (l *Lab) awaitLinks(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, linkPatience)
 	defer cancel()
 	down := func(p bus.PeerStatus) bool { return p.Link != bus.Up && l.Node(p.Name) != nil }

@@ -15,8 +15,8 @@ import (
 	"unicode/utf8"
 )
 
-// MaxSize is the most bytes that a text may have.
-const MaxSize = 16 << 20
+// maxSize is the most bytes that a text may have.
+const maxSize = 16 << 20
 
 // An Error says on which line of which text a fault lies.
 type Error struct {
@@ -44,7 +44,7 @@ func ReadFile(path string) ([]byte, error) {
 
 // Read is [Decode] of all that r yields.
 func Read(name string, r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(r, maxSize+1))
 	if err != nil {
 		return nil, err
 	}
@@ -54,8 +54,8 @@ func Read(name string, r io.Reader) ([]byte, error) {
 // Decode returns data as UTF-8 with LF line ends and no byte-order mark. Its
 // error is an [*Error] that carries name.
 func Decode(name string, data []byte) ([]byte, error) {
-	if len(data) > MaxSize {
-		return nil, &Error{Name: name, Reason: fmt.Sprintf("is longer than %d MiB", MaxSize>>20)}
+	if len(data) > maxSize {
+		return nil, &Error{Name: name, Reason: fmt.Sprintf("is longer than %d MiB", maxSize>>20)}
 	}
 	next, err := encodingOf(name, data)
 	if err != nil {

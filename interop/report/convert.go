@@ -27,7 +27,7 @@ func Convert(w io.Writer, name string, r io.Reader) (notes []string, err error) 
 	if err != nil {
 		return nil, err
 	}
-	run, err := ReadRun(text)
+	run, err := readRun(text)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

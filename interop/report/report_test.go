@@ -107,13 +107,13 @@ func convert(t *testing.T, file []byte) (page string, notes []string) {
 }
 
 func TestARunReadsBack(t *testing.T) {
-	if got, err := ReadRun(runJSON(t)); err != nil || !reflect.DeepEqual(got, testRun(t)) {
+	if got, err := readRun(runJSON(t)); err != nil || !reflect.DeepEqual(got, testRun(t)) {
 		t.Errorf("got %+v, error %v", got, err)
 	}
 }
 
 func TestTheStoredFormOfARun(t *testing.T) {
-	got, err := ReadRun([]byte(`{"isigw_run": 1, "later": true, "scenarios": [{"name": "a", "verdict": "fail", "seconds": 2,
+	got, err := readRun([]byte(`{"isigw_run": 1, "later": true, "scenarios": [{"name": "a", "verdict": "fail", "seconds": 2,
 		"failure": {"step": 1, "reason": "late"}, "frames": [{"time": "2026-03-01T12:00:00Z", "peer": "west", "sent": true, "hex": "08"}]}]}`))
 	want := &Run{Scenarios: []Scenario{{
 		Name: "a", Verdict: Fail, Seconds: 2, Failure: &Failure{Step: 1, Reason: "late"},

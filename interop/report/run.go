@@ -72,7 +72,7 @@ type runFile struct {
 	Run
 }
 
-// WriteJSON writes the run as a file that [ReadRun] reads.
+// WriteJSON writes the run as a file that readRun reads.
 func (r *Run) WriteJSON(w io.Writer) error {
 	data, err := dissect.JSON(runFile{runVersion, *r}, true)
 	if err == nil {
@@ -81,8 +81,8 @@ func (r *Run) WriteJSON(w io.Writer) error {
 	return err
 }
 
-// ReadRun reads what [Run.WriteJSON] wrote.
-func ReadRun(data []byte) (*Run, error) {
+// readRun reads what [Run.WriteJSON] wrote.
+func readRun(data []byte) (*Run, error) {
 	var file runFile
 	err := jsonx.Lenient(data, &file)
 	switch {

@@ -50,8 +50,8 @@ func Types() []string {
 	return slices.Compact(types)
 }
 
-// Selects reports whether m has a type that f asks for. A gap might have, so it is selected.
-func (f Filter) Selects(m *dissect.Message) bool {
+// selects reports whether m has a type that f asks for. A gap might have, so it is selected.
+func (f Filter) selects(m *dissect.Message) bool {
 	return len(f) == 0 || m.Missed > 0 || slices.ContainsFunc(m.Types(), f.matches)
 }
 

@@ -95,14 +95,14 @@ func TestAClientThatLeavesFreesItsPlace(t *testing.T) {
 	h := NewHub("")
 	target := serve(t, h)
 	var s *Stream
-	for range MaxListeners {
+	for range maxListeners {
 		s = attach(t, target)
 	}
-	if _, err := Attach(t.Context(), target); err == nil || !strings.Contains(err.Error(), ErrBusy.Error()) {
+	if _, err := Attach(t.Context(), target); err == nil || !strings.Contains(err.Error(), errBusy.Error()) {
 		t.Errorf("one too many: %v", err)
 	}
 	s.Close()
-	eventually(t, "a free place", func() bool { return h.Stats().Listeners == MaxListeners-1 })
+	eventually(t, "a free place", func() bool { return h.Stats().Listeners == maxListeners-1 })
 }
 
 func TestSomethingElseAtTheAddress(t *testing.T) {
@@ -115,7 +115,7 @@ func TestSomethingElseAtTheAddress(t *testing.T) {
 func TestFilter(t *testing.T) {
 	m := &dissect.Message{Type: "CALL PROCEEDING"}
 	for pattern, want := range map[string]bool{"pss1": true, "pss1.call-*": true, "*": true, "ppc.define": false, "rose.reject": false, "*.unknown": false} {
-		if f, err := NewFilter(pattern); err != nil || f.Selects(m) != want || !f.Selects(&dissect.Message{Missed: 1}) {
+		if f, err := NewFilter(pattern); err != nil || f.selects(m) != want || !f.selects(&dissect.Message{Missed: 1}) {
 			t.Errorf("%q: error %v, want %t", pattern, err, want)
 		}
 	}

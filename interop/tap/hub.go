@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// MaxListeners bounds the taps, consoles and recorders of one hub.
-	MaxListeners = 16
+	// maxListeners bounds the taps, consoles and recorders of one hub.
+	maxListeners = 16
 	// maxQueued and maxQueuedBytes bound what waits for one listener.
 	maxQueued, maxQueuedBytes = 16384, 4 << 20
 )
@@ -28,8 +28,8 @@ const (
 var (
 	// ErrClosed says that the hub or the listener has been closed.
 	ErrClosed = errors.New("the tap is closed")
-	// ErrBusy says that the hub has all the listeners it takes.
-	ErrBusy = fmt.Errorf("%d taps, consoles and recorders are attached already", MaxListeners)
+	// errBusy says that the hub has all the listeners it takes.
+	errBusy = fmt.Errorf("%d taps, consoles and recorders are attached already", maxListeners)
 )
 
 // A Hub passes messages from the gateway to its listeners.
@@ -152,8 +152,8 @@ func (h *Hub) Listen(o Options) (*Listener, error) {
 	switch {
 	case h.closed:
 		return nil, ErrClosed
-	case len(h.listeners) == MaxListeners:
-		return nil, ErrBusy
+	case len(h.listeners) == maxListeners:
+		return nil, errBusy
 	}
 	l := &Listener{hub: h, peers: o.Peers, ready: make(chan struct{}, 1)}
 	size := uint64(len(h.recent))

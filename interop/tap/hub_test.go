@@ -146,10 +146,10 @@ func TestEveryMessageIsDeliveredInOrderOrCounted(t *testing.T) {
 func TestLimitAndClose(t *testing.T) {
 	h := NewHub("")
 	var l *Listener
-	for range MaxListeners {
+	for range maxListeners {
 		l = listen(t, h, Options{})
 	}
-	if _, err := h.Listen(Options{}); !errors.Is(err, ErrBusy) {
+	if _, err := h.Listen(Options{}); !errors.Is(err, errBusy) {
 		t.Errorf("one too many: %v", err)
 	}
 	l.Close()

@@ -98,7 +98,7 @@ func (c chooser) choose(e explained) []explained {
 	way := [2]string{e.message.Peer, e.message.Direction}
 	earlier := c.held[way]
 	delete(c.held, way)
-	switch selected := c.filter.Selects(e.message); {
+	switch selected := c.filter.selects(e.message); {
 	case selected && e.message.Reassembled:
 		return append(earlier, e)
 	case selected:
