@@ -10,6 +10,7 @@ import (
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/link"
+	"github.com/isigw/isigw/internal/link/peerlink"
 )
 
 // arrivalQueue bounds the messages, and the components' answers, that wait for the
@@ -24,16 +25,12 @@ type arrival struct {
 	err         error
 }
 
-func (p *peer) openLink(ctx context.Context, cfg *config.Peer) (err error) {
-	settings := linkConfig(*cfg)
-	settings.Notify = func(cause string, err error) { p.faults.report("link-"+cause, "trouble on the link", "error", err) }
-	if settings.Transport == link.DTLS {
-		certificate, pins, err := cfg.DTLS.Load()
-		if err != nil {
-			return err
-		}
-		settings.Certificate, settings.Pins = &certificate, pins
+func (p *peer) openLink(ctx context.Context, cfg *config.Peer) error {
+	settings, err := peerlink.Load(*cfg)
+	if err != nil {
+		return err
 	}
+	settings.Notify = func(cause string, err error) { p.faults.report("link-"+cause, "trouble on the link", "error", err) }
 	if p.link, err = p.g.network.Open(settings); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/isigw/isigw/config"
+	"github.com/isigw/isigw/internal/link/peerlink"
 )
 
 // Reload puts a new configuration in force. A peer whose link is unchanged keeps
@@ -71,5 +72,5 @@ const openPatience = 10 * time.Second
 
 // sameLink reports whether a peer can change from a to b with its association up.
 func sameLink(a, b config.Peer) bool {
-	return a.MNI == b.MNI && reflect.DeepEqual(a.Link, b.Link) && reflect.DeepEqual(linkConfig(a), linkConfig(b))
+	return a.MNI == b.MNI && reflect.DeepEqual(a.Link, b.Link) && reflect.DeepEqual(peerlink.Settings(a), peerlink.Settings(b))
 }

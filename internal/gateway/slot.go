@@ -7,7 +7,6 @@ import (
 
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/broker"
-	"github.com/isigw/isigw/internal/link"
 )
 
 // A slot is a configured peer. It has a running peer while this gateway holds it,
@@ -120,14 +119,5 @@ func stopSlots(slots map[string]*slot) {
 	}
 	for _, s := range slots {
 		<-s.done
-	}
-}
-
-// linkConfig leaves out what has to be read from files.
-func linkConfig(p config.Peer) link.Config {
-	return link.Config{
-		Transport: link.Transport(p.Transport), Listen: p.Role == "listen", Local: p.Local, Remote: p.Remote,
-		SCTPPort: p.SCTPPort, PPID: p.PPID, Heartbeat: p.Heartbeat.Std(), SACKDelay: p.Timers.SACKDelay.Std(),
-		RTOMin: p.Timers.RTOMin.Std(), RTOMax: p.Timers.RTOMax.Std(), RTOInitial: p.Timers.RTOInitial.Std(),
 	}
 }

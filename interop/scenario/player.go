@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/isigw/isigw/internal/link"
+	"github.com/isigw/isigw/internal/link/peerlink"
 	"github.com/isigw/isigw/interop/capture"
 	"github.com/isigw/isigw/interop/report"
 	"github.com/isigw/isigw/pss1"
@@ -75,19 +76,11 @@ func Open(s *Setting, o Options) (_ *Player, err error) {
 		o.LinkWait = DefaultLinkWait
 	}
 	p, peer := &Player{Setting: s, options: o}, s.peer
-	settings := link.Config{
-		Transport: link.Transport(peer.Transport), Listen: peer.Role == "listen", Local: peer.Local, Remote: peer.Remote,
-		SCTPPort: peer.SCTPPort, PPID: peer.PPID, Heartbeat: peer.Heartbeat.Std(), SACKDelay: peer.Timers.SACKDelay.Std(),
-		RTOMin: peer.Timers.RTOMin.Std(), RTOMax: peer.Timers.RTOMax.Std(), RTOInitial: peer.Timers.RTOInitial.Std(),
-		Notify: func(_ string, err error) { p.trouble.Store(&err) },
+	settings, err := peerlink.Load(peer)
+	if err != nil {
+		return nil, err
 	}
-	if settings.Transport == link.DTLS {
-		certificate, pins, err := peer.DTLS.Load()
-		if err != nil {
-			return nil, err
-		}
-		settings.Certificate, settings.Pins = &certificate, pins
-	}
+	settings.Notify = func(_ string, err error) { p.trouble.Store(&err) }
 	if p.link, err = p.network.Open(settings); err != nil {
 		return nil, fmt.Errorf("the link to %s: %w", peer.Name, err)
 	}
