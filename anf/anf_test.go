@@ -2,7 +2,6 @@ package anf_test
 
 import (
 	"bytes"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -11,17 +10,9 @@ import (
 	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/anf/isigc"
 	"github.com/isigw/isigw/anf/isiss/tpi"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/tetra"
 )
-
-func unhex(t testing.TB, text string) []byte {
-	t.Helper()
-	b, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
-}
 
 // Arguments worked out from the standards' tables.
 var worked = []struct {
@@ -41,7 +32,7 @@ var worked = []struct {
 
 func TestWorkedArguments(t *testing.T) {
 	for _, c := range worked {
-		a, err := anf.ParseArgument(unhex(t, c.argument))
+		a, err := anf.ParseArgument(testkit.Hex(c.argument))
 		if err != nil || a.CallRelated(tetra.Quirks{}) != c.callRelated {
 			t.Fatalf("%s: %v, or its layout is guessed wrongly", c.argument, err)
 		}
@@ -58,7 +49,7 @@ func TestWorkedArguments(t *testing.T) {
 		}
 		m.PDUs = pdus
 		a, err = m.Encode(tetra.Quirks{})
-		want := unhex(t, fmt.Sprintf("a1%02x 020107 06050400830800 %s", len(unhex(t, c.argument))+10, c.argument))
+		want := testkit.Hex(fmt.Sprintf("a1%02x 020107 06050400830800 %s", len(testkit.Hex(c.argument))+10, c.argument))
 		if got := a.Invoke(7).Append(nil); err != nil || !bytes.Equal(got, want) {
 			t.Errorf("got  %x (%v)\nwant %x", got, err, want)
 		}
@@ -73,7 +64,7 @@ func TestArgumentInOtherEncodings(t *testing.T) {
 		"300e 800104 810104 82019c a303020101":     "a303020101",
 		"300d 800104 810104 82019c 8300 8400 ff00": "83008400",
 	} {
-		a, err := anf.ParseArgument(unhex(t, text))
+		a, err := anf.ParseArgument(testkit.Hex(text))
 		if got := fmt.Sprintf("%s %s %x %x", a.Source, a.Destination, a.Message, a.Extension); err != nil || got != "isigc isigc 9c "+extension {
 			t.Errorf("%s: got %s and %v", text, got, err)
 		}
@@ -93,7 +84,7 @@ func TestMistypedArguments(t *testing.T) {
 		"3008 800101 810101 8205":      "tetraMessage: ",
 		"300a 800101 810101 8200 8305": "extension: ",
 	} {
-		if _, err := anf.ParseArgument(unhex(t, text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := anf.ParseArgument(testkit.Hex(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
 		}
 	}
@@ -101,7 +92,7 @@ func TestMistypedArguments(t *testing.T) {
 
 func TestUnsupportedParameter(t *testing.T) {
 	got := anf.UnsupportedParameter([]anf.Unsupported{{Service: 22, PDUType: 5}, {Service: 3, PDUType: 13, OnlyPDU: true}})
-	if want := unhex(t, "3016 3009 800116 810105 820100 3009 800103 81010d 820101"); !bytes.Equal(got, want) {
+	if want := testkit.Hex("3016 3009 800116 810105 820100 3009 800103 81010d 820101"); !bytes.Equal(got, want) {
 		t.Errorf("got %x, want %x", got, want)
 	}
 }
@@ -171,7 +162,7 @@ func ExampleFind() {
 // must then be read the same again.
 func FuzzArgument(f *testing.F) {
 	for _, c := range worked {
-		f.Add(unhex(f, c.argument), c.callRelated)
+		f.Add(testkit.Hex(c.argument), c.callRelated)
 	}
 	for entity := range byte(6) {
 		f.Add(append([]byte{0x30, 48, 0x80, 1, entity, 0x81, 1, entity, 0x82, 40, 0x34}, make([]byte, 39)...), false)

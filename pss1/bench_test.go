@@ -7,12 +7,13 @@ import (
 
 	ber "github.com/go-asn1-ber/asn1-ber"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 )
 
 func BenchmarkParse(b *testing.B) {
 	for name, text := range map[string]string{"FACILITY": workedName, "SETUP": workedSetup} {
-		wire := octets(text)
+		wire := testkit.Hex(text)
 		m := parse(b, wire)
 		apdu := m.Components[0].Append(nil)
 		b.Run(name+"/whole message", func(b *testing.B) {

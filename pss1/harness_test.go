@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 )
@@ -96,14 +97,14 @@ func (s *script) expect(want ...string) {
 
 func (s *script) feed(messages ...string) {
 	for _, text := range messages {
-		s.Receive(s.now, octets(text))
+		s.Receive(s.now, testkit.Hex(text))
 		s.drain()
 	}
 }
 
 func (s *script) receive(text string, want ...string) {
 	s.t.Helper()
-	b := octets(text)
+	b := testkit.Hex(text)
 	s.Receive(s.now, b)
 	clear(b) // The machine must not depend on it.
 	s.expect(want...)

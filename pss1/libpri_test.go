@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 )
@@ -51,7 +52,7 @@ func (p *libpriPeer) command(line string) error {
 	for p.out.Scan() {
 		switch kind, rest, _ := strings.Cut(p.out.Text(), " "); kind {
 		case "tx":
-			p.Receive(p.now, octets(rest))
+			p.Receive(p.now, testkit.Hex(rest))
 		case "event":
 			p.events = append(p.events, "libpri: "+rest)
 		default:

@@ -9,17 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 )
-
-func octets(s string) []byte {
-	b, err := hex.DecodeString(strings.ReplaceAll(s, " ", ""))
-	if err != nil {
-		panic(err)
-	}
-	return b
-}
 
 func parse(t testing.TB, b []byte) *pss1.Message {
 	t.Helper()
@@ -32,7 +25,7 @@ func parse(t testing.TB, b []byte) *pss1.Message {
 
 // isi returns an Invoke of tetraIsiMessage.
 func isi(id int32, argument string) pss1.Component {
-	return pss1.Component{APDU: rose.APDU{Kind: rose.Invoke, ID: id, Code: rose.Global(0, 4, 0, 392, 0), Value: octets(argument)}}
+	return pss1.Component{APDU: rose.APDU{Kind: rose.Invoke, ID: id, Code: rose.Global(0, 4, 0, 392, 0), Value: testkit.Hex(argument)}}
 }
 
 // sized returns an Invoke of exactly size octets, which must be at least 139.
@@ -68,7 +61,7 @@ var worked = []string{workedDefine, workedAck, workedSetup, workedConnect, worke
 func TestWorkedMessages(t *testing.T) {
 	var m pss1.Message
 	for _, text := range worked {
-		b := octets(text)
+		b := testkit.Hex(text)
 		if err := m.Parse(b); err != nil || len(m.Faults)+len(m.Other) > 0 {
 			t.Fatalf("%s: %v, %+v", text, err, m)
 		}
@@ -110,7 +103,7 @@ func TestElements(t *testing.T) {
 		{"channel 30000", "1805e901ec839c", "", msg{Has: pss1.HasChannel, Channel: pss1.Trunk(30000)}},
 		{"channel list", "1804a1830285", "", msg{Has: pss1.HasChannel, Channel: pss1.Channel{Number: 2, More: []byte{0x85}}}},
 		{"a repeat", "08028190 0802819f", "", msg{
-			Has: pss1.HasCause, Cause: pss1.Cause{Location: 1, Value: 16}, Other: []pss1.Element{{ID: 8, Content: octets("819f")}},
+			Has: pss1.HasCause, Cause: pss1.Cause{Location: 1, Value: 16}, Other: []pss1.Element{{ID: 8, Content: testkit.Hex("819f")}},
 		}},
 		{"non-locking shift", "9d0801ff 14010a", "14010a 9d0801ff", msg{
 			Has: pss1.HasCallState, CallState: 10, Other: []pss1.Element{{Codeset: 5, ID: 8, Content: []byte{0xff}}},
@@ -122,13 +115,13 @@ func TestElements(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			const head = "0802812c7b"
 			c.want.Type, c.want.Reference = pss1.Information, pss1.Reference{Value: 300, ToOrigin: true}
-			if got := parse(t, octets(head+c.hex)); !reflect.DeepEqual(*got, c.want) {
+			if got := parse(t, testkit.Hex(head+c.hex)); !reflect.DeepEqual(*got, c.want) {
 				t.Errorf("Parse = %+v", *got)
 			}
 			if c.canonical == "" {
 				c.canonical = c.hex
 			}
-			if got, err := c.want.Append(nil); err != nil || !bytes.Equal(got, octets(head+c.canonical)) {
+			if got, err := c.want.Append(nil); err != nil || !bytes.Equal(got, testkit.Hex(head+c.canonical)) {
 				t.Errorf("Append = %x, %v", got, err)
 			}
 		})
@@ -154,7 +147,7 @@ func TestFaults(t *testing.T) {
 		"0802000105 1805e9010101": "octet 5: Channel identification needs 5 octets, 4 are left",
 	} {
 		var m pss1.Message
-		err := m.Parse(octets(in))
+		err := m.Parse(testkit.Hex(in))
 		if err == nil && len(m.Faults) == 1 {
 			err = m.Faults[0]
 		}
@@ -166,7 +159,7 @@ func TestFaults(t *testing.T) {
 
 // Covers libpri issues 17428 (a second Invoke was lost) and 17619 (another valid encoding).
 func TestEveryAPDUOfEveryFacility(t *testing.T) {
-	m := parse(t, octets("0802000162"+
+	m := parse(t, testkit.Hex("0802000162"+
 		"1c1e"+nfe+"8b0100 a106020101020163 a103020102 a203020103"+ // an unknown operation, one missing, a result
 		"1c17 91 a180020104"+op+"0000 a381050201050201"+ // indefinite and long lengths, the second cut short inside
 		"1c09 91 a406020106810101"))
@@ -220,7 +213,7 @@ func TestFacilityPacking(t *testing.T) {
 
 func TestExplain(t *testing.T) {
 	var got strings.Builder
-	for _, p := range pss1.Explain(octets("0802000205 04028890 1803a98381 1c29" + nfe + "8b0101 a116020105" + op + releaseArg +
+	for _, p := range pss1.Explain(testkit.Hex("0802000205 04028890 1803a98381 1c29" + nfe + "8b0101 a116020105" + op + releaseArg +
 		"a103020109 6c058932303030 a1 95 1a02c400 7e")) {
 		fmt.Fprintf(&got, "%d+%d %s%s: %s|\n", p.Offset, p.Length, strings.Repeat("  ", p.Depth), p.Name, p.Text)
 	}
@@ -269,7 +262,7 @@ func TestReassembler(t *testing.T) {
 	} {
 		var r pss1.Reassembler
 		for i, in := range c.in {
-			whole, err := r.Add(octets(in))
+			whole, err := r.Add(testkit.Hex(in))
 			got := hex.EncodeToString(whole)
 			if err != nil {
 				got += "!"
@@ -283,7 +276,7 @@ func TestReassembler(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	for _, text := range append([]string{"0802000160 00028262 aa", "080046 1805e901ec839c 790180 9d1a00 1e028288 14010a"}, worked...) {
-		f.Add(octets(text))
+		f.Add(testkit.Hex(text))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
 		for _, p := range pss1.Explain(b) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 )
 
@@ -236,7 +237,7 @@ func TestBackToBack(t *testing.T) {
 
 // FuzzMachine reads its input as steps of two octets: a message of the given length, a request, or a wait.
 func FuzzMachine(f *testing.F) {
-	message := func(text string) []byte { return append([]byte{0, byte(len(octets(text)))}, octets(text)...) }
+	message := func(text string) []byte { return append([]byte{0, byte(len(testkit.Hex(text)))}, testkit.Hex(text)...) }
 	f.Add(slices.Concat(message(workedSetup), []byte{0x16, 0}, message(workedConnect), message(workedRelease), []byte{1, 9}))
 	f.Add(slices.Concat([]byte{0x10, 0}, message(setup(1, 2)), message("080280015a 080281ac"), message("0802800207")))
 	f.Add(slices.Concat([]byte{0xff, 1}, message("0802000046 1803a98381 790180"), message("080280004e 790187"), []byte{2, 0}))

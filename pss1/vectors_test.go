@@ -3,25 +3,17 @@ package pss1_test
 import (
 	"bytes"
 	"encoding/json"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 )
 
 func vectors[V any](t *testing.T, file string) []V {
 	t.Helper()
-	dir := os.Getenv("ISIGW_VECTORS")
-	if dir == "" {
-		t.Skip("ISIGW_VECTORS does not name the folder of third-party vectors")
-	}
-	data, err := os.ReadFile(filepath.Join(dir, file))
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.Vectors(t, file)
 	var all []V
 	for line := range bytes.Lines(bytes.TrimSpace(data)) {
 		var v V
@@ -44,7 +36,7 @@ func TestQ931Vectors(t *testing.T) {
 		InvokeIDs []int32 `json:"invoke_ids"`
 	}](t, "q931-messages.jsonl") {
 		t.Run(v.ID, func(t *testing.T) {
-			b := octets(v.Hex)
+			b := testkit.Hex(v.Hex)
 			parts := pss1.Explain(b)
 			if v.Irregular {
 				if len(parts) < 4 {
@@ -77,7 +69,7 @@ func TestISIVectors(t *testing.T) {
 		Message  string `json:"message_hex"`
 	}](t, "isi-messages.jsonl") {
 		t.Run(v.ID, func(t *testing.T) {
-			want := octets(v.ROSE)
+			want := testkit.Hex(v.ROSE)
 			a, n, err := rose.Parse(want)
 			if err != nil || n != len(want) || a.ID != v.InvokeID || a.Code.String() != "0.4.0.392.0" || !bytes.Equal(a.Append(nil), want) {
 				t.Fatalf("rose.Parse = %v, %d, %v", a, n, err)
@@ -85,7 +77,7 @@ func TestISIVectors(t *testing.T) {
 			if v.Message == "" { // It is too long for a Facility element.
 				return
 			}
-			m := parse(t, octets(v.Message))
+			m := parse(t, testkit.Hex(v.Message))
 			if m.Type != pss1.Facility || len(m.Faults) > 0 || len(m.Components) != 1 || !bytes.Equal(m.Components[0].Append(nil), want) {
 				t.Errorf("Parse = %+v", m)
 			}

@@ -8,16 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/rose"
 )
-
-func octets(s string) []byte {
-	b, err := hex.DecodeString(strings.ReplaceAll(s, " ", ""))
-	if err != nil {
-		panic(err)
-	}
-	return b
-}
 
 var isi = rose.Global(0, 4, 0, 392, 0)
 
@@ -28,7 +21,7 @@ var apdus = []struct {
 }{
 	{
 		name: "global operation", hex: "a116 020105 06050400830800 300a8001048101048202b024",
-		apdu: rose.APDU{Kind: rose.Invoke, ID: 5, Code: isi, Value: octets("300a8001048101048202b024")},
+		apdu: rose.APDU{Kind: rose.Invoke, ID: 5, Code: isi, Value: testkit.Hex("300a8001048101048202b024")},
 	},
 	{name: "local operation 0", hex: "a106 020102 020100", apdu: rose.APDU{Kind: rose.Invoke, ID: 2, Code: rose.Local(0)}},
 	{name: "negative id", hex: "a107 02029ae9 020107", apdu: rose.APDU{Kind: rose.Invoke, ID: -25879, Code: rose.Local(7)}},
@@ -47,20 +40,20 @@ var apdus = []struct {
 	{
 		name: "indefinite lengths", hex: "a180 020101 020107 3080a08004020000 00000000 0000",
 		canonical: "a112 020101 020107 3080a08004020000 00000000",
-		apdu:      rose.APDU{Kind: rose.Invoke, ID: 1, Code: rose.Local(7), Value: octets("3080a08004020000 00000000")},
+		apdu:      rose.APDU{Kind: rose.Invoke, ID: 1, Code: rose.Local(7), Value: testkit.Hex("3080a08004020000 00000000")},
 	},
 	{
 		name: "argument with a high tag", hex: "a10a 020101 020107 9f810000",
-		apdu: rose.APDU{Kind: rose.Invoke, ID: 1, Code: rose.Local(7), Value: octets("9f810000")},
+		apdu: rose.APDU{Kind: rose.Invoke, ID: 1, Code: rose.Local(7), Value: testkit.Hex("9f810000")},
 	},
 	{name: "empty result", hex: "a203 020102", apdu: rose.APDU{Kind: rose.Result, ID: 2}},
 	{
 		name: "result", hex: "a20a 020102 3005 020107 0500",
-		apdu: rose.APDU{Kind: rose.Result, ID: 2, Code: rose.Local(7), Value: octets("0500")},
+		apdu: rose.APDU{Kind: rose.Result, ID: 2, Code: rose.Local(7), Value: testkit.Hex("0500")},
 	},
 	{
 		name: "error", hex: "a309 020152 020104 800103",
-		apdu: rose.APDU{Kind: rose.Error, ID: 82, Code: rose.Local(4), Value: octets("800103")},
+		apdu: rose.APDU{Kind: rose.Error, ID: 82, Code: rose.Local(4), Value: testkit.Hex("800103")},
 	},
 	{name: "reject", hex: "a406 02010a 810101", apdu: rose.APDU{Kind: rose.Reject, ID: 10, Problem: rose.UnrecognizedOperation}},
 	{
@@ -72,7 +65,7 @@ var apdus = []struct {
 func TestAPDUs(t *testing.T) {
 	for _, c := range apdus {
 		t.Run(c.name, func(t *testing.T) {
-			wire := octets(c.hex)
+			wire := testkit.Hex(c.hex)
 			got, n, err := rose.Parse(append(bytes.Clone(wire), 0xa2, 0x03))
 			if err != nil || n != len(wire) || !reflect.DeepEqual(got, c.apdu) {
 				t.Errorf("Parse = %#v, %d, %v", got, n, err)
@@ -82,7 +75,7 @@ func TestAPDUs(t *testing.T) {
 			}
 			want := wire
 			if c.canonical != "" {
-				want = octets(c.canonical)
+				want = testkit.Hex(c.canonical)
 			}
 			if out := c.apdu.Append(nil); !bytes.Equal(out, want) || c.apdu.Validate() != nil {
 				t.Errorf("Append = %x, Validate = %v", out, c.apdu.Validate())
@@ -121,14 +114,14 @@ var faults = []struct {
 
 func TestFaultsGiveTheirReject(t *testing.T) {
 	for _, c := range faults {
-		_, n, err := rose.Parse(octets(c.hex))
+		_, n, err := rose.Parse(testkit.Hex(c.hex))
 		perr, ok := errors.AsType[*rose.ParseError](err)
 		if !ok || !strings.HasSuffix(err.Error(), c.err) || n != c.n {
 			t.Errorf("%s: n = %d, err = %v; want %d, %s", c.hex, n, err, c.n, c.err)
 			continue
 		}
 		reject, due := perr.Reject()
-		if due != (c.reject != "") || due && !bytes.Equal(reject.Append(nil), octets(c.reject)) {
+		if due != (c.reject != "") || due && !bytes.Equal(reject.Append(nil), testkit.Hex(c.reject)) {
 			t.Errorf("%s: Reject = %x, %v; want %s", c.hex, reject.Append(nil), due, c.reject)
 		}
 	}
@@ -137,7 +130,7 @@ func TestFaultsGiveTheirReject(t *testing.T) {
 func TestValidate(t *testing.T) {
 	for _, a := range []rose.APDU{
 		{}, {Kind: 5}, {Kind: rose.Invoke}, {Kind: rose.Error}, {Kind: rose.Reject},
-		{Kind: rose.Result, Value: octets("0500")},
+		{Kind: rose.Result, Value: testkit.Hex("0500")},
 	} {
 		if a.Validate() == nil {
 			t.Errorf("%#v passes", a)
@@ -146,7 +139,7 @@ func TestValidate(t *testing.T) {
 }
 
 func TestExplain(t *testing.T) {
-	got, err := rose.Explain(octets("a110 020105 06050400830800 30020500 0500"))
+	got, err := rose.Explain(testkit.Hex("a110 020105 06050400830800 30020500 0500"))
 	want := []rose.Field{
 		{Name: "invoke id", Offset: 2, Length: 3, Text: "5"},
 		{Name: "operation", Offset: 5, Length: 7, Text: "0.4.0.392.0"},
@@ -199,7 +192,7 @@ func TestConstructedOctets(t *testing.T) {
 		"a280" + strings.Repeat("2480", 32) + strings.Repeat("0000", 33): "",
 	} {
 		var got []byte
-		r := rose.NewReader(octets(in))
+		r := rose.NewReader(testkit.Hex(in))
 		var e rose.Element
 		err := r.Next(&e)
 		if err == nil {
@@ -213,10 +206,10 @@ func TestConstructedOctets(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	for _, c := range apdus {
-		f.Add(octets(c.hex))
+		f.Add(testkit.Hex(c.hex))
 	}
 	for _, c := range faults {
-		f.Add(octets(c.hex))
+		f.Add(testkit.Hex(c.hex))
 	}
 	f.Fuzz(func(t *testing.T, b []byte) {
 		a, n, err := rose.Parse(b)

@@ -1,7 +1,6 @@
 package isiss_test
 
 import (
-	"encoding/hex"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"github.com/isigw/isigw/anf/isiss/ppc"
 	"github.com/isigw/isigw/anf/isiss/tpi"
 	"github.com/isigw/isigw/internal/pdutest"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/tetra"
 )
 
@@ -61,15 +61,6 @@ var flows = []struct {
 	{"08530dc04e1359591a58c80c40", isiss.Envelope{CallRelated: true, PDUs: []tetra.PDU{&tpi.NameAck{Name: tetra.Name{Text: "Medic 1"}}}}},
 }
 
-func octets(t testing.TB, s string) []byte {
-	t.Helper()
-	b, err := hex.DecodeString(s)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return b
-}
-
 func checkEnvelope(t *testing.T, want isiss.Envelope, data []byte) {
 	t.Helper()
 	if got, err := tetra.Encode(&want, tetra.Quirks{}); err != nil || !slices.Equal(got.Data, data) {
@@ -89,9 +80,9 @@ func TestEnvelopeLayouts(t *testing.T) {
 
 func TestEnvelopeFlows(t *testing.T) {
 	for _, tc := range flows {
-		checkEnvelope(t, tc.want, octets(t, tc.hex))
+		checkEnvelope(t, tc.want, testkit.Hex(tc.hex))
 		other := isiss.Envelope{CallRelated: !tc.want.CallRelated}
-		if err := tetra.Decode(&other, tetra.Bits{Data: octets(t, tc.hex)}, tetra.Quirks{}); err == nil || len(other.PDUs) > 0 {
+		if err := tetra.Decode(&other, tetra.Bits{Data: testkit.Hex(tc.hex)}, tetra.Quirks{}); err == nil || len(other.PDUs) > 0 {
 			t.Errorf("%s also fits the other layout: %+v", tc.hex, other)
 		}
 	}
@@ -165,7 +156,7 @@ func FuzzEnvelope(f *testing.F) {
 		f.Add([]byte(pdutest.Bits(tc.bits).Data), tc.want.CallRelated, false)
 	}
 	for _, tc := range flows {
-		f.Add(octets(f, tc.hex), tc.want.CallRelated, true)
+		f.Add(testkit.Hex(tc.hex), tc.want.CallRelated, true)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, callRelated, padded bool) {
 		q := tetra.Quirks{PaddedActivation: padded}
@@ -200,7 +191,7 @@ func FuzzEnvelope(f *testing.F) {
 
 func BenchmarkDecode(b *testing.B) {
 	for _, tc := range flows {
-		data := tetra.Bits{Data: octets(b, tc.hex)}
+		data := tetra.Bits{Data: testkit.Hex(tc.hex)}
 		b.Run(tc.want.PDUs[0].Type(), func(b *testing.B) {
 			b.ReportAllocs()
 			e := isiss.Envelope{CallRelated: tc.want.CallRelated}

@@ -3,7 +3,6 @@ package admin
 import (
 	"context"
 	"crypto/x509"
-	"encoding/hex"
 	"encoding/json"
 	"encoding/pem"
 	"fmt"
@@ -22,6 +21,7 @@ import (
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/link/linktest"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/capture"
 	"github.com/isigw/isigw/interop/tap"
 	"github.com/isigw/isigw/tetra"
@@ -29,7 +29,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-var nameAck, _ = hex.DecodeString("08028002621c2c9faa06800100820100a121020102060504008308003015800101810101820d08530dc04e1359591a58c80c40")
+var nameAck = testkit.Hex("08028002621c2c9faa06800100820100a121020102060504008308003015800101810101820d08530dc04e1359591a58c80c40")
 
 // A fixture is a server over a status that the test can change.
 type fixture struct {
@@ -235,11 +235,7 @@ func TestCloseEndsStreamsAndFreesThePort(t *testing.T) {
 	if err := f.Close(); err != nil {
 		t.Fatal(err)
 	}
-	for deadline := time.Now().Add(30 * time.Second); f.hub.Stats().Listeners > 0; time.Sleep(time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("listeners are left")
-		}
-	}
+	testkit.Eventually(t, "no listener is left", func() bool { return f.hub.Stats().Listeners == 0 })
 	start(t, Config{Listen: f.Addr()})
 }
 

@@ -2,16 +2,9 @@ package broker_test
 
 import (
 	"context"
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
-	"crypto/x509"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"net"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -21,13 +14,14 @@ import (
 
 	"github.com/isigw/isigw/internal/broker"
 	"github.com/isigw/isigw/internal/broker/brokertest"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 const anyPort = "127.0.0.1:0"
 
 var (
-	check      = brokertest.Check
-	eventually = brokertest.Eventually
+	check      = testkit.Check
+	eventually = testkit.Eventually
 )
 
 func init() {
@@ -67,7 +61,7 @@ func TestStoreHasOneProcess(t *testing.T) {
 func TestServeNamesTheCause(t *testing.T) {
 	taken := strings.TrimPrefix(brokertest.NewServer(t).URL, "nats://")
 	dir := t.TempDir() // each failure must free it for the next
-	cert, key := selfSigned(t)
+	cert, key := testkit.SelfSigned(t)
 	for want, cfg := range map[string]broker.ServerConfig{
 		"address already in use":   {Listen: taken},
 		"missing port":             {Listen: "127.0.0.1"},
@@ -93,8 +87,8 @@ func TestSyncSettings(t *testing.T) {
 }
 
 func TestCredentials(t *testing.T) {
-	cert, key := selfSigned(t)
-	otherCert, otherKey := selfSigned(t)
+	cert, key := testkit.SelfSigned(t)
+	otherCert, otherKey := testkit.SelfSigned(t)
 	var log brokertest.Log
 	s := serve(t, broker.ServerConfig{Token: "s3cret", Cert: cert, Key: key, ClientCA: cert, Log: log.Logger()})
 	for name, cfg := range map[string]broker.ClientConfig{
@@ -221,24 +215,4 @@ func TestRetry(t *testing.T) {
 	if attempts != 3 || !errors.Is(err, context.Canceled) || !errors.Is(err, nats.ErrTimeout) {
 		t.Errorf("after %d attempts: %v", attempts, err)
 	}
-}
-
-// selfSigned writes a certificate for 127.0.0.1 that is its own authority.
-func selfSigned(t *testing.T) (certFile, keyFile string) {
-	t.Helper()
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	check(t, err)
-	template := &x509.Certificate{
-		NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		IsCA: true, BasicConstraintsValid: true,
-	}
-	cert, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	check(t, err)
-	private, err := x509.MarshalPKCS8PrivateKey(key)
-	check(t, err)
-	dir := t.TempDir()
-	certFile, keyFile = filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem")
-	check(t, os.WriteFile(certFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert}), 0o600))
-	check(t, os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private}), 0o600))
-	return certFile, keyFile
 }

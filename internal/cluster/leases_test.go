@@ -21,11 +21,12 @@ import (
 
 	"github.com/isigw/isigw/internal/broker"
 	"github.com/isigw/isigw/internal/broker/brokertest"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 var (
-	check      = brokertest.Check
-	eventually = brokertest.Eventually
+	check      = testkit.Check
+	eventually = testkit.Eventually
 )
 
 // gateway competes for the peer west.

@@ -12,11 +12,12 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/isigw/isigw/internal/broker/brokertest"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 var (
-	check      = brokertest.Check
-	eventually = brokertest.Eventually
+	check      = testkit.Check
+	eventually = testkit.Eventually
 )
 
 const (

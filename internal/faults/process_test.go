@@ -19,14 +19,14 @@ import (
 
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
-	"github.com/isigw/isigw/internal/broker/brokertest"
 	"github.com/isigw/isigw/internal/daemon"
 	"github.com/isigw/isigw/internal/lab"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 var (
-	check      = brokertest.Check
-	eventually = brokertest.Eventually
+	check      = testkit.Check
+	eventually = testkit.Eventually
 
 	buildDir string
 )

@@ -1,24 +1,20 @@
 package faults
 
 import (
-	"crypto/ecdsa"
-	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/pem"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/isigw/isigw/config"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 func writeFile(t *testing.T, name string, content []byte) string {
@@ -32,20 +28,13 @@ func writeFile(t *testing.T, name string, content []byte) string {
 // the roots that trust it, and a line of the key.
 func loopbackTLS(t *testing.T) (files config.TLS, roots *x509.CertPool, secret string) {
 	t.Helper()
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	files.Cert, files.Key = testkit.SelfSigned(t)
+	certPEM, err := os.ReadFile(files.Cert)
 	check(t, err)
-	template := &x509.Certificate{
-		NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-	}
-	certDER, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	keyPEM, err := os.ReadFile(files.Key)
 	check(t, err)
-	keyDER, err := x509.MarshalPKCS8PrivateKey(key)
-	check(t, err)
-	certPEM := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certDER})
-	keyPEM := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: keyDER})
 	roots = x509.NewCertPool()
 	roots.AppendCertsFromPEM(certPEM)
-	files = config.TLS{Cert: writeFile(t, "cert.pem", certPEM), Key: writeFile(t, "key.pem", keyPEM)}
 	return files, roots, strings.Split(string(keyPEM), "\n")[2]
 }
 

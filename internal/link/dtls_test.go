@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/isigw/isigw/internal/link/linktest"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 func TestPins(t *testing.T) {
@@ -70,10 +71,10 @@ func TestDTLSHidesMessagesAndIgnoresForgeries(t *testing.T) {
 	}
 
 	forgeries := [][]byte{
-		unhex(t, "15 fefd 0000 00000000ffff 0002 0228"), // a fatal alert in the clear
-		unhex(t, "15 fefd 0001 00000000ffff 0002 0228"), // and one that claims to be encrypted
-		unhex(t, "14 fefd 0001 00000000ffff 0001 07"),   // a broken ChangeCipherSpec, which is never encrypted
-		unhex(t, "17 fefd 0001 00000000ffff 00ff 00"),   // cut short
+		testkit.Hex("15 fefd 0000 00000000ffff 0002 0228"), // a fatal alert in the clear
+		testkit.Hex("15 fefd 0001 00000000ffff 0002 0228"), // and one that claims to be encrypted
+		testkit.Hex("14 fefd 0001 00000000ffff 0001 07"),   // a broken ChangeCipherSpec, which is never encrypted
+		testkit.Hex("17 fefd 0001 00000000ffff 00ff 00"),   // cut short
 		header{5000, 5000, 1}.packet(chunkAbort, 0, nil),
 		{},
 	}

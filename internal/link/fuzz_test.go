@@ -3,6 +3,8 @@ package link
 import (
 	"errors"
 	"testing"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // FuzzGuard gives a live association one packet. With vouched, the packet gets
@@ -12,13 +14,13 @@ func FuzzGuard(f *testing.F) {
 	for _, c := range []chunk{
 		text(0, "hello"),
 		dataChunk(1, 7, 0, flagUnordered|flagEnd, []byte{1}),
-		newChunk(chunkInit, 0, unhex(f, peerInit)),
-		newChunk(chunkSack, 0, unhex(f, "00000001 00020000 0001 0001 0002 0003 00000001")),
-		newChunk(chunkHeartbeat, 0, unhex(f, "0001 0005 01")),
-		newChunk(chunkAbort, 0, unhex(f, "000d 0004")),
-		newChunk(chunkShutdown, 0, unhex(f, "00000000")),
+		newChunk(chunkInit, 0, testkit.Hex(peerInit)),
+		newChunk(chunkSack, 0, testkit.Hex("00000001 00020000 0001 0001 0002 0003 00000001")),
+		newChunk(chunkHeartbeat, 0, testkit.Hex("0001 0005 01")),
+		newChunk(chunkAbort, 0, testkit.Hex("000d 0004")),
+		newChunk(chunkShutdown, 0, testkit.Hex("00000000")),
 		newChunk(chunkCookieEcho, 0, make([]byte, cookieBody+32)),
-		unhex(f, "16 fefd 0000 000000000000 0030 01 000024 0000 000000 000024 fefd"),
+		testkit.Hex("16 fefd 0000 000000000000 0030 01 000024 0000 000000 000024 fefd"),
 	} {
 		f.Add([]byte(bundle(header{40000, 5000, 0}, c)[headerSize:]), true)
 		f.Add([]byte(bundle(header{40000, 5000, 0}, c)), false)

@@ -2,24 +2,15 @@ package link
 
 import (
 	"bytes"
-	"encoding/hex"
 	"net"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/pion/sctp"
-)
 
-func unhex(t testing.TB, text string) []byte {
-	t.Helper()
-	data, err := hex.DecodeString(strings.Join(strings.Fields(text), ""))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return data
-}
+	"github.com/isigw/isigw/internal/testkit"
+)
 
 // peerInit is the value of an INIT with every parameter that makes pion/sctp
 // ignore one, and extensions that we must not take up (RFC 9260, 3.3.2.1).
@@ -69,7 +60,7 @@ func (r *rig) socket(to *side) *net.UDPConn {
 }
 
 func (s *script) initiate() (header, []byte) {
-	s.write(header{40000, 5000, 0}, newChunk(chunkInit, 0, unhex(s, peerInit)))
+	s.write(header{40000, 5000, 0}, newChunk(chunkInit, 0, testkit.Hex(peerInit)))
 	ack := s.await(chunkInitAck)
 	theirs, cookie, _ := ack.initiation()
 	if len(ack.value()) != initSize+tlvSize+len(cookie) {
@@ -127,7 +118,7 @@ func text(n int, msg string) chunk { return dataChunk(n, 0, uint16(n), whole, []
 
 func TestChecksum(t *testing.T) {
 	// RFC 3720, B.4: 32 bytes of zeroes, whose CRC32c is stored as aa 36 91 8a.
-	if got := make(packet, 32).seal()[8:12]; !bytes.Equal(got, unhex(t, "aa36918a")) {
+	if got := make(packet, 32).seal()[8:12]; !bytes.Equal(got, testkit.Hex("aa36918a")) {
 		t.Errorf("checksum %x", got)
 	}
 }
@@ -196,10 +187,10 @@ func TestOnlyAFinishedHandshakeIsARestart(t *testing.T) {
 
 func TestHeartbeatsAndUnknownChunks(t *testing.T) {
 	s := newScript(t, heartbeat(2*time.Second))
-	info := unhex(t, "0001 0007 616263")
+	info := testkit.Hex("0001 0007 616263")
 	s.write(s.out, newChunk(chunkHeartbeat, 0, nil))
 	s.write(s.out, newChunk(chunkHeartbeatAck, 0, info), newChunk(chunkHeartbeat, 0, info), text(0, "behind heartbeats"))
-	if ack := s.await(chunkHeartbeatAck); !bytes.Equal(ack, unhex(t, "0500000b 0001 0007 616263")) {
+	if ack := s.await(chunkHeartbeatAck); !bytes.Equal(ack, testkit.Hex("0500000b 0001 0007 616263")) {
 		t.Errorf("HEARTBEAT ACK %x", ack)
 	}
 	s.expect(s.a, []byte("behind heartbeats"))
@@ -208,7 +199,7 @@ func TestHeartbeatsAndUnknownChunks(t *testing.T) {
 	s.write(s.out, newChunk(0xbf, 0, nil), text(1, "behind a skip"))
 	s.expect(s.a, []byte("behind a skip"))
 
-	if ours := s.await(chunkHeartbeat); !bytes.HasPrefix(ours, unhex(t, "0400000c 0001 0008")) {
+	if ours := s.await(chunkHeartbeat); !bytes.HasPrefix(ours, testkit.Hex("0400000c 0001 0008")) {
 		t.Errorf("HEARTBEAT %x", ours)
 	}
 }
@@ -219,7 +210,7 @@ func TestPPIDSurvivesReceiving(t *testing.T) {
 	s.expect(s.a, []byte("PPID 99"))
 	s.send(s.a, []byte{0xab})
 	// Ordered and whole, 17 bytes; then, behind the TSN, stream 0, number 0 and PPID 13.
-	if c := s.await(chunkData); !bytes.Equal(slices.Concat(c[:4], c[8:]), unhex(t, "00030011 0000 0000 0000000d ab")) {
+	if c := s.await(chunkData); !bytes.Equal(slices.Concat(c[:4], c[8:]), testkit.Hex("00030011 0000 0000 0000000d ab")) {
 		t.Errorf("DATA %x", c)
 	}
 }
@@ -257,7 +248,7 @@ func TestMessagesBeforeAnAbortAreDelivered(t *testing.T) {
 		chunks = append(chunks, dataChunk(n, 5, uint16(n), whole, numbered(n, 8)))
 	}
 	s.write(s.out, chunks...)
-	s.write(s.out, newChunk(chunkAbort, 0, unhex(t, "000d 0004")))
+	s.write(s.out, newChunk(chunkAbort, 0, testkit.Hex("000d 0004")))
 	for n := range count {
 		s.expect(s.a, numbered(n, 8))
 	}

@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/isigw/isigw/internal/link/linktest"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // patience is how long a test waits for what should take milliseconds.
@@ -186,11 +187,7 @@ func (s *side) awaitNotes(cause string, n int) string {
 
 func (r *rig) eventually(what string, holds func() bool) {
 	r.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			r.Fatalf("gave up waiting for %s", what)
-		}
-	}
+	testkit.Eventually(r, what, holds)
 }
 
 func (r *rig) send(a Association, msg []byte) {

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 var (
@@ -23,7 +25,7 @@ func inMemory(t *testing.T, sent func([]byte)) (*endpoint, Association) {
 	}
 	l := &Link{config: config, ctx: context.Background(), ready: make(chan association, 1)}
 	e := newEndpoint(l, func(data []byte, _ netip.AddrPort) { sent(data) }, l.offer)
-	ours, theirs := initiation(unhex(t, "5eed7a65 00040000 0040 0040 00000001")), initiation(unhex(t, peerInit))
+	ours, theirs := initiation(testkit.Hex("5eed7a65 00040000 0040 0040 00000001")), initiation(testkit.Hex(peerInit))
 	if err := e.establish(fromPeer.packet(chunkCookieEcho, 0, nil), peerAddr, ours, theirs); err != nil {
 		t.Fatal(err)
 	}
@@ -60,7 +62,7 @@ func TestTimersOnTheWire(t *testing.T) {
 					return err
 				}
 				time.Sleep(10 * ms)
-				e.handle(fromPeer.packet(chunkSack, 0, unhex(t, "00000001 00020000 0000 0000")), peerAddr)
+				e.handle(fromPeer.packet(chunkSack, 0, testkit.Hex("00000001 00020000 0000 0000")), peerAddr)
 				time.Sleep(10 * ms)
 				return a.Send([]byte("lost"))
 			},

@@ -3,8 +3,6 @@ package pdutest
 import (
 	"bytes"
 	"errors"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/tetra"
 )
 
@@ -50,14 +49,7 @@ var otherReadings = []string{"air-interface-party"}
 // protocol. It skips where that is not set.
 func Vectors(t *testing.T, k Catalog, protocol string) {
 	t.Helper()
-	dir := os.Getenv("ISIGW_VECTORS")
-	if dir == "" {
-		t.Skip("set ISIGW_VECTORS to the folder that holds tetra-pdus.jsonl")
-	}
-	data, err := os.ReadFile(filepath.Join(dir, "tetra-pdus.jsonl"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.Vectors(t, "tetra-pdus.jsonl")
 	checked := 0
 	for line := range bytes.Lines(data) {
 		var v vector

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/gopacket/gopacket/pcapgo"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 const (
@@ -23,19 +25,11 @@ const (
 
 var noon = time.Date(2026, 3, 1, 12, 0, 0, 123456789, time.UTC)
 
-func unhex(text string) []byte {
-	b, err := hex.DecodeString(text)
-	if err != nil {
-		panic(err)
-	}
-	return b
-}
-
 var session = []Frame{
-	{Time: noon, Local: "north", Peer: "west", Sent: true, Data: unhex(release)},
-	{Time: noon.Add(time.Millisecond), Local: "north", Peer: "east", Data: unhex(nameAck)},
+	{Time: noon, Local: "north", Peer: "west", Sent: true, Data: testkit.Hex(release)},
+	{Time: noon.Add(time.Millisecond), Local: "north", Peer: "east", Data: testkit.Hex(nameAck)},
 	{Time: noon.Add(time.Second), Missed: 12},
-	{Time: noon.Add(time.Minute), Local: "north", Peer: "west", Data: unhex("ff")},
+	{Time: noon.Add(time.Minute), Local: "north", Peer: "west", Data: testkit.Hex("ff")},
 }
 
 func written(t testing.TB, frames []Frame) []byte {

@@ -11,6 +11,8 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // The packets and files here are made by gopacket.
@@ -47,7 +49,7 @@ func data(tsn uint32, flags byte, message string) []byte {
 
 func dataOf(protocol layers.SCTPPayloadProtocol, tsn uint32, flags byte, message string) []byte {
 	chunk := &layers.SCTPData{BeginFragment: flags&flagBegins != 0, EndFragment: flags&flagEnding != 0, TSN: tsn, PayloadProtocol: protocol}
-	chunk.Payload, chunk.Length = unhex(message), uint16(16+len(message)/2)
+	chunk.Payload, chunk.Length = testkit.Hex(message), uint16(16+len(message)/2)
 	return serialize(chunk)
 }
 
@@ -74,7 +76,7 @@ func ethernet(kind layers.EthernetType) *layers.Ethernet {
 }
 
 func behind(header string) func([]byte) []byte {
-	return func(p []byte) []byte { return append(unhex(header), native(p)...) }
+	return func(p []byte) []byte { return append(testkit.Hex(header), native(p)...) }
 }
 
 var wrappings = []struct {
@@ -96,7 +98,7 @@ var wrappings = []struct {
 	{"OpenBSD loopback", layers.LinkTypeLoop, behind("00000002"), "192.0.2.2:5000"},
 	{"raw", layers.LinkTypeRaw, native, "192.0.2.2:5000"},
 	{"IPv6 with an extension header", layers.LinkTypeIPv6, func(p []byte) []byte {
-		return ipv6(layers.IPProtocolIPv6Destination, append(unhex("8400010400000000"), p...))
+		return ipv6(layers.IPProtocolIPv6Destination, append(testkit.Hex("8400010400000000"), p...))
 	}, "[2001:db8::2]:5000"},
 	{"UDP on any port", layers.LinkTypeRaw, func(p []byte) []byte { return udp(31337, p) }, "192.0.2.2:31337"},
 	{"UDP port 9899 with no checksum", layers.LinkTypeRaw, func(p []byte) []byte {
@@ -120,7 +122,7 @@ func TestLinkTypes(t *testing.T) {
 
 func TestBigEndianMicroseconds(t *testing.T) {
 	p := native(sctpPacket(7, data(1, whole, enquiry)))
-	file := unhex("a1b2c3d4000200040000000000000000" + "0000ffff00000065" + "0000000a00000005")
+	file := testkit.Hex("a1b2c3d4000200040000000000000000" + "0000ffff00000065" + "0000000a00000005")
 	frames, _ := expect(t, append(be.AppendUint32(be.AppendUint32(file, uint32(len(p))), uint32(len(p))), p...), enquiry)
 	if want := time.Unix(10, 5000); !frames[0].Time.Equal(want) {
 		t.Errorf("got %v, want %v", frames[0].Time, want)
@@ -160,7 +162,7 @@ func TestWhatIsSkippedIsSaid(t *testing.T) {
 	fragment[6] = 0x20
 	_, r := expect(t, pcap(t, layers.LinkTypeRaw,
 		udp(53, []byte("not SCTP, and of no interest")),
-		udp(9899, unhex("17fefd000100000000000100020000")),
+		udp(9899, testkit.Hex("17fefd000100000000000100020000")),
 		fragment,
 		native(sctpPacket(5, dataOf(layers.SCTPPayloadM3UA, 1, whole, "0100030100000008"))),
 		native(sctpPacket(6, dataOf(0, 1, whole, enquiry), dataOf(0, 2, whole, "ff"))),

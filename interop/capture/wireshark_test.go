@@ -8,6 +8,8 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // tool runs one of Wireshark's programs as a filter.
@@ -40,7 +42,7 @@ func TestTsharkReadsOurs(t *testing.T) {
 }
 
 func TestWeReadWiresharks(t *testing.T) {
-	dump := []byte(hex.Dump(unhex(release)) + hex.Dump(unhex(nameAck)))
+	dump := []byte(hex.Dump(testkit.Hex(release)) + hex.Dump(testkit.Hex(nameAck)))
 	for _, options := range []string{
 		"-S 5000,5001,13",
 		"-S 5000,5001,13 -F pcap",

@@ -2,11 +2,9 @@ package dissect
 
 import (
 	"bytes"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,19 +13,12 @@ import (
 
 	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/anf/isiss/tpi"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/capture"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 	"github.com/isigw/isigw/tetra"
 )
-
-func unhex(text string) []byte {
-	b, err := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
-	if err != nil {
-		panic(err)
-	}
-	return b
-}
 
 // worked returns the six worked messages as west, 240-2, saw them, a millisecond apart.
 func worked(t testing.TB) []capture.Frame {
@@ -53,7 +44,7 @@ func facility(apdu []byte) []byte {
 }
 
 func invoke(value string) []byte {
-	return facility(rose.APDU{Kind: rose.Invoke, ID: 1, Code: anf.Operation, Value: unhex(value)}.Append(nil))
+	return facility(rose.APDU{Kind: rose.Invoke, ID: 1, Code: anf.Operation, Value: testkit.Hex(value)}.Append(nil))
 }
 
 func carrying(t *testing.T, q tetra.Quirks, p tetra.PDU) []byte {
@@ -134,9 +125,9 @@ func TestJSON(t *testing.T) {
 		"a1 09 020103 0201":           `{"kind":"invoke","id":3,"malformed":true}`,
 		"a1 0a 020101 06050400830800": `{"kind":"invoke","id":1,"operation":"0.4.0.392.0","malformed":true}`,
 	} {
-		contains(t, toJSON(t, alone(facility(unhex(apdu)))), `"apdus":[`+want+`]`)
+		contains(t, toJSON(t, alone(facility(testkit.Hex(apdu)))), `"apdus":[`+want+`]`)
 	}
-	contains(t, toJSON(t, alone(unhex("0802000175"))), `"type":"STATUS ENQUIRY"`, `"apdus":[]`)
+	contains(t, toJSON(t, alone(testkit.Hex("0802000175"))), `"type":"STATUS ENQUIRY"`, `"apdus":[]`)
 	contains(t, toJSON(t, new(Dissector).Dissect(worked(t)[4])), `"peer":"north","direction":"received"`,
 		`"envelope":{"call_related":true,"routeing":0},"pdus":[{"type":"tpi.name-ack","body":{"name":"Medic 1"}}]`)
 }
@@ -153,7 +144,7 @@ func TestTheConnectionChoosesTheLayout(t *testing.T) {
 	if sound(&d, answer) || !sound(&d, otherPeer) || !sound(&d, otherSide) {
 		t.Error("the layout must follow the SETUP, on its own connection alone")
 	}
-	for _, end := range []capture.Frame{{Missed: 1}, {Local: "west", Peer: "north", Data: unhex("080280015a")}} {
+	for _, end := range []capture.Frame{{Missed: 1}, {Local: "west", Peer: "north", Data: testkit.Hex("080280015a")}} {
 		d.Dissect(frames[0])
 		if d.Dissect(end); !sound(&d, answer) {
 			t.Errorf("the connection outlived %+v", end)
@@ -172,7 +163,7 @@ func TestSegments(t *testing.T) {
 	pieces := segments(whole, 30)
 	var d Dissector
 	first := d.Dissect(capture.Frame{Data: pieces[0]})
-	d.Dissect(capture.Frame{Sent: true, Data: unhex("0802000175")})
+	d.Dissect(capture.Frame{Sent: true, Data: testkit.Hex("0802000175")})
 	last := d.Dissect(capture.Frame{Data: pieces[1]})
 	if first.Type != "SEGMENT" || first.Reassembled || !last.Reassembled || !bytes.Equal(last.Data, whole) || last.Line() != alone(whole).Line() {
 		t.Errorf("got %s, then %s", first.Line(), last.Line())
@@ -207,7 +198,7 @@ func TestTetraMessageInPieces(t *testing.T) {
 }
 
 func TestForeignArgument(t *testing.T) {
-	value := unhex("3026 020105 0101ff 06032a0304 8003416e6e 0209010000000000000000 0602ffff 5f210107 0500")
+	value := testkit.Hex("3026 020105 0101ff 06032a0304 8003416e6e 0209010000000000000000 0602ffff 5f210107 0500")
 	value[1] = byte(len(value) - 2)
 	m := alone(facility(rose.APDU{Kind: rose.Invoke, ID: 1, Code: rose.Local(0), Value: value}.Append(nil)))
 	contains(t, strings.Join(strings.Fields(m.Table()), " "), "SEQUENCE", "INTEGER 5 ", "BOOLEAN true", "OBJECT IDENTIFIER 1.2.3.4",
@@ -280,14 +271,7 @@ func TestSecretsAreNeverShown(t *testing.T) {
 }
 
 func TestThirdPartyMessages(t *testing.T) {
-	dir := os.Getenv("ISIGW_VECTORS")
-	if dir == "" {
-		t.Skip("set ISIGW_VECTORS to the folder that holds q931-messages.jsonl")
-	}
-	data, err := os.ReadFile(filepath.Join(dir, "q931-messages.jsonl"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	data := testkit.Vectors(t, "q931-messages.jsonl")
 	for line := range bytes.Lines(data) {
 		var v struct {
 			ID, Hex   string
@@ -298,7 +282,7 @@ func TestThirdPartyMessages(t *testing.T) {
 		if err := json.Unmarshal(line, &v); err != nil {
 			t.Fatal(err)
 		}
-		m := alone(unhex(v.Hex))
+		m := alone(testkit.Hex(v.Hex))
 		checkTree(t, m)
 		var kinds []string
 		var ids []*int32
@@ -353,7 +337,7 @@ func FuzzDissect(f *testing.F) {
 		f.Add(pieces[0], pieces[1], false)
 	}
 	f.Add([]byte(nil), invoke("3010 800102 810102 a208 040128 04030000ff"), false)
-	f.Add([]byte(nil), facility(unhex("a110 020101 020155 3008 8203013040 860101")), false)
+	f.Add([]byte(nil), facility(testkit.Hex("a110 020101 020155 3008 8203013040 860101")), false)
 	f.Fuzz(func(t *testing.T, first, second []byte, reveal bool) {
 		d := Dissector{Reveal: reveal}
 		for _, data := range [][]byte{first, second[:min(len(second), pss1.MaxMessage+1)]} {

@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"encoding/hex"
 	"os"
 	"reflect"
 	"strings"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/anf/isiss/tpi"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/capture"
 	"github.com/isigw/isigw/tetra"
 )
@@ -52,7 +52,7 @@ func hostile(t *testing.T) []capture.Frame {
 		t.Fatal(err)
 	}
 	apdu := a.Invoke(1).Append(nil)
-	secret, _ := hex.DecodeString(keyProvide)
+	secret := testkit.Hex(keyProvide)
 	frames := []capture.Frame{
 		{Data: append([]byte{8, 2, 0, 9, 0x62, 0x1c, byte(1 + len(apdu)), 0x9f}, apdu...)},
 		{Data: secret},

@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"encoding/hex"
 	"net/netip"
 	"strings"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	"github.com/isigw/isigw/internal/lab"
 	"github.com/isigw/isigw/internal/link"
 	"github.com/isigw/isigw/internal/swmi"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/report"
 )
 
@@ -137,7 +137,7 @@ func octetPeer(t *testing.T, answers ...[]string) netip.AddrPort {
 				for _, message := range answers[0] {
 					if message == "abort" {
 						a.Abort()
-					} else if a.Send(must(hex.DecodeString(message))) != nil {
+					} else if a.Send(testkit.Hex(message)) != nil {
 						break
 					}
 				}

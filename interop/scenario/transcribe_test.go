@@ -2,10 +2,10 @@ package scenario
 
 import (
 	"bytes"
-	"encoding/hex"
 	"fmt"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/capture"
 )
 
@@ -46,8 +46,8 @@ func TestCapturesReplay(t *testing.T) {
 
 func TestTranscriptOfAConnectionThatWasOpenAlready(t *testing.T) {
 	frames := []capture.Frame{
-		{Peer: "west", Sent: true, Data: must(hex.DecodeString(defineAck))},
-		{Peer: "west", Data: must(hex.DecodeString("080200024508028190"))},
+		{Peer: "west", Sent: true, Data: testkit.Hex(defineAck)},
+		{Peer: "west", Data: testkit.Hex("080200024508028190")},
 	}
 	const want = `isigw_scenario: 1
 description: What local did with west in a capture.
@@ -64,13 +64,13 @@ steps:
 }
 
 func TestCapturesThatCannotReplay(t *testing.T) {
-	data := must(hex.DecodeString(defineSetup))
+	data := testkit.Hex(defineSetup)
 	for want, frames := range map[string][]capture.Frame{
 		"holds no message":                       nil,
 		"does not say who sent":                  {{Data: data}},
 		"misses 3 messages":                      {{Missed: 3}},
 		"between local and east; local and west": {{Peer: "west", Data: data}, {Peer: "east", Data: data}},
-		"nothing to replay":                      {{Peer: "west", Data: must(hex.DecodeString(cleared))}},
+		"nothing to replay":                      {{Peer: "west", Data: testkit.Hex(cleared)}},
 	} {
 		_, err := westSetting().Transcribe(frames, "", "")
 		wantText(t, fmt.Sprint(err), want)

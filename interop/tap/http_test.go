@@ -1,13 +1,13 @@
 package tap
 
 import (
-	"encoding/hex"
 	"errors"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
 
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/dissect"
 )
 
@@ -31,7 +31,7 @@ func attach(t *testing.T, target Target, peers ...string) *Stream {
 func TestStream(t *testing.T) {
 	h := NewHub("north")
 	s := attach(t, serve(t, h), "west")
-	release, _ := hex.DecodeString("0802000245080281901c219faa06800100820100a11602010506050400830800300a8001048101048202b024")
+	release := testkit.Hex("0802000245080281901c219faa06800100820100a11602010506050400830800300a8001048101048202b024")
 	h.Publish("east", true, noon, release)
 	h.Publish("west", true, noon, numbered(1))
 	h.Publish("west", true, noon, release)
@@ -66,7 +66,7 @@ func TestAFilterKeepsSegmentsTogether(t *testing.T) {
 		"08020001 60 00028145 0802", "08020001 60 00020045 8190",
 		"08020002 60 0002817d 0802", "08020002 60 0002007d 819e",
 	} {
-		segment, _ := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
+		segment := testkit.Hex(text)
 		h.Publish("west", true, noon, segment)
 	}
 	h.Close()
@@ -102,7 +102,7 @@ func TestAClientThatLeavesFreesItsPlace(t *testing.T) {
 		t.Errorf("one too many: %v", err)
 	}
 	s.Close()
-	eventually(t, "a free place", func() bool { return h.Stats().Listeners == maxListeners-1 })
+	testkit.Eventually(t, "a free place", func() bool { return h.Stats().Listeners == maxListeners-1 })
 }
 
 func TestSomethingElseAtTheAddress(t *testing.T) {

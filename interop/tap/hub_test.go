@@ -44,15 +44,6 @@ func next(t *testing.T, l *Listener) []capture.Frame {
 	return frames
 }
 
-func eventually(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited in vain for %s", what)
-		}
-	}
-}
-
 func TestListenersGetCopiesOfTheirPeers(t *testing.T) {
 	h, buffer := NewHub("north"), numbered(1)
 	h.Publish("west", true, noon, numbered(9))

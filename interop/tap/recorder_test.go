@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/isigw/isigw/config"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/interop/capture"
 )
 
@@ -88,7 +89,7 @@ func TestARecordingIsPrivateAndReadableAtOnce(t *testing.T) {
 	h, _, _ := record(t, config.Record{Dir: dir, FileSize: 4096, MaxBytes: 4096})
 	h.Publish("west", true, noon, numbered(7))
 	var files []string
-	eventually(t, "the comment in the file", func() bool {
+	testkit.Eventually(t, "the comment in the file", func() bool {
 		files, _ = filepath.Glob(filepath.Join(dir, "*"))
 		data, _ := os.ReadFile(strings.Join(files, ""))
 		return bytes.Contains(data, []byte("STATUS ENQUIRY ref=7"))
@@ -108,9 +109,9 @@ func survives(t *testing.T, dir string, message func(int) []byte, mend func()) {
 		n++
 		h.Publish("west", true, noon, message(n))
 	}
-	eventually(t, "failures", func() bool { publish(); return h.Stats().RecordFailures >= 3 })
+	testkit.Eventually(t, "failures", func() bool { publish(); return h.Stats().RecordFailures >= 3 })
 	mend()
-	eventually(t, "a new file", func() bool {
+	testkit.Eventually(t, "a new file", func() bool {
 		publish()
 		files, _ := filepath.Glob(filepath.Join(dir, "isigw-*"))
 		return slices.ContainsFunc(files, func(file string) bool {

@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/isigw/isigw/internal/broker"
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // patience is generous, for the sake of busy machines.
@@ -42,7 +43,7 @@ func NewServer(t testing.TB) *Server {
 func (s *Server) Start() {
 	s.t.Helper()
 	running, err := broker.Serve(broker.ServerConfig{Listen: s.listen, StoreDir: s.StoreDir})
-	Check(s.t, err)
+	testkit.Check(s.t, err)
 	s.running, s.URL = running, running.URL()
 	s.listen = strings.TrimPrefix(s.URL, "nats://")
 }
@@ -72,25 +73,15 @@ func (s *Server) Connect() *nats.Conn {
 func Connect(t testing.TB, url string) *nats.Conn {
 	t.Helper()
 	nc, err := broker.Connect(broker.ClientConfig{URL: url, Name: t.Name()})
-	Check(t, err)
+	testkit.Check(t, err)
 	t.Cleanup(nc.Close)
 	return nc
-}
-
-// Eventually polls until done reports true, and fails the test if it never does.
-func Eventually(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 func listen(t testing.TB) net.Listener {
 	t.Helper()
 	l, err := net.Listen("tcp", "127.0.0.1:0")
-	Check(t, err)
+	testkit.Check(t, err)
 	return l
 }
 
@@ -99,14 +90,6 @@ func Context(t testing.TB) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
 	return ctx
-}
-
-// Check fails the test if err is not nil.
-func Check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // Log records what is logged to it.

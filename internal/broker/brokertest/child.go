@@ -8,6 +8,8 @@ import (
 	"os"
 	"os/exec"
 	"testing"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 const (
@@ -51,17 +53,17 @@ func Role[T any](name string, play func(argument T, stop <-chan struct{}) error)
 func StartChild(t testing.TB, role string, argument any) *Child {
 	t.Helper()
 	program, err := os.Executable()
-	Check(t, err)
+	testkit.Check(t, err)
 	data, err := json.Marshal(argument)
-	Check(t, err)
+	testkit.Check(t, err)
 	cmd := exec.Command(program, "-test.run=^$")
 	cmd.Env = append(os.Environ(), roleVariable+"="+role, argumentVariable+"="+string(data))
 	cmd.Stderr = os.Stderr
 	stdin, err := cmd.StdinPipe()
-	Check(t, err)
+	testkit.Check(t, err)
 	stdout, err := cmd.StdoutPipe()
-	Check(t, err)
-	Check(t, cmd.Start())
+	testkit.Check(t, err)
+	testkit.Check(t, cmd.Start())
 	c := &Child{t: t, cmd: cmd, stdin: stdin, lines: bufio.NewScanner(stdout)}
 	t.Cleanup(c.Kill)
 	return c

@@ -13,6 +13,8 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/isigw/isigw/internal/testkit"
 )
 
 // Cluster is three servers with JetStream, numbered 0 to 2, each a process.
@@ -81,9 +83,6 @@ func (c *Cluster) Start(node int) {
 	c.running[node].Line()
 }
 
-// Stop stops a node cleanly: it hands over what it leads.
-func (c *Cluster) Stop(node int) { c.running[node].Stop() }
-
 // Kill is kill -9 of a node. What it led has no leader for 4 to 9 s.
 func (c *Cluster) Kill(node int) { c.running[node].Kill() }
 
@@ -94,9 +93,9 @@ func (c *Cluster) Leader(stream string) int {
 	nc := c.Connect()
 	defer nc.Close()
 	js, err := jetstream.New(nc)
-	Check(c.t, err)
+	testkit.Check(c.t, err)
 	leader := -1
-	Eventually(c.t, stream+" has a leader", func() bool {
+	testkit.Eventually(c.t, stream+" has a leader", func() bool {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		if s, err := js.Stream(ctx, stream); err == nil && s.CachedInfo().Cluster != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/isigw/isigw/bus"
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/lab"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/tetra"
 )
 
@@ -101,9 +102,5 @@ func Facing(t testing.TB, o lab.Options, ours, theirs lab.Network, configure fun
 // Eventually waits until a condition holds.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(Patience); !holds(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited in vain for %s", what)
-		}
-	}
+	testkit.Eventually(t, what, holds)
 }

@@ -1,13 +1,12 @@
 package labtest
 
 import (
-	"encoding/hex"
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/anf/isiss"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/rose"
 	"github.com/isigw/isigw/tetra"
@@ -22,7 +21,7 @@ func must[T any](v T, err error) T {
 }
 
 // Hex returns the bytes of hex in any spacing.
-func Hex(text string) []byte { return must(hex.DecodeString(strings.Join(strings.Fields(text), ""))) }
+func Hex(text string) []byte { return testkit.Hex(text) }
 
 // PDU returns the PDU with a body in JSON, which is formatted with any args.
 func PDU(pduType, body string, args ...any) tetra.PDU {

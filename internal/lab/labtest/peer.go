@@ -41,9 +41,6 @@ func Open(t testing.TB, config link.Config) *Peer {
 	return &Peer{t: t, link: l}
 }
 
-// Addr returns the peer's own address.
-func (p *Peer) Addr() netip.AddrPort { return p.link.Addr() }
-
 // Associate waits for the next association. A dialler dials once the last has ended.
 func (p *Peer) Associate() {
 	p.t.Helper()
