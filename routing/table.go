@@ -1,4 +1,4 @@
-// Package routing says which peer serves an identity, and what a peer may do.
+// Package routing chooses the peers for a request, and decides what may cross a link.
 //
 // A [Table] divides a request between the peers that must get it. A [Policy]
 // holds one peer's allow list, and screens the identities that it speaks for.
