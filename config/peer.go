@@ -82,6 +82,10 @@ func checkAllow(n *yamlnode.Node, allow []string) {
 	}
 	for i, entry := range allow {
 		item := n.Items()[i]
+		if strings.EqualFold(entry, "everything") || strings.EqualFold(entry, "all") {
+			item.Errorf(`%q is not an entry: leave "allow" out to allow everything`, entry)
+			continue
+		}
 		protocol, pdu, whole := strings.Cut(strings.ToLower(entry), ".")
 		if number, err := strconv.ParseUint(protocol, 10, 64); err == nil {
 			between(item, number, 0, maxService)

@@ -60,7 +60,7 @@ func checkCommand() *cobra.Command {
 		Short:   "Check a configuration, and print it with its defaults",
 		Example: `  isigw check -c examples/north.yaml
   isigw check --json | jq '.peers[].name'`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cfg, err := flags.load()
 			if err != nil {

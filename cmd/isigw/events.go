@@ -5,11 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/isigw/isigw/anf"
 	"github.com/isigw/isigw/bus"
+	"github.com/isigw/isigw/internal/yamlnode"
 )
 
 type eventsFlags struct {
@@ -31,9 +35,12 @@ func eventsCommand() *cobra.Command {
   isigw events --peer west --type 'ppc.*'
   isigw events --replay | jq -r .type
   isigw events --since 10m --follow`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if flags.Since, err = parseSince(flags.since); err != nil {
+				return err
+			}
+			if flags.Type, err = eventPattern(flags.Type); err != nil {
 				return err
 			}
 			return flags.use(cmd, func(client *bus.Client) error { return flags.print(cmd, client) })
@@ -42,7 +49,7 @@ func eventsCommand() *cobra.Command {
 	flags.add(cmd)
 	f := cmd.Flags()
 	f.StringVar(&flags.Peer, "peer", "", "only the events of the peer with this `NAME`")
-	f.StringVar(&flags.Type, "type", "", "only this `TYPE`, or a pattern such as 'ppc.*'")
+	f.StringVar(&flags.Type, "type", "", "only this `TYPE`, a protocol such as ppc, or a NATS pattern")
 	f.BoolVar(&flags.replay, "replay", false, "print the stored events, and stop")
 	f.StringVar(&flags.since, "since", "", "replay from this `TIME`: an age such as 10m, or RFC 3339")
 	f.BoolVarP(&flags.Follow, "follow", "f", false, "after a replay, go on with new events")
@@ -66,13 +73,42 @@ func parseSince(text string) (time.Time, error) {
 	return t, nil
 }
 
+// eventPattern returns the subject pattern for --type. One that could never match
+// is an error, since it would look like a quiet link.
+func eventPattern(text string) (string, error) {
+	text = strings.ToLower(text)
+	if text == "" || strings.ContainsAny(text, "*>") {
+		return text, nil
+	}
+	known := append(anf.Types(), bus.Priority1, bus.Priority2, bus.Operate1, bus.Operate2, bus.PreEmption, bus.CallReleased,
+		bus.RoseError, bus.RoseReject, bus.RoseResult, bus.RoseUnknown, bus.ScreeningRefused, bus.LinkUp, bus.LinkDown)
+	switch {
+	case slices.Contains(known, text), anf.New(text) != nil:
+		return text, nil
+	case slices.ContainsFunc(known, func(t string) bool { return anf.Protocol(t) == text }):
+		return text + ".*", nil
+	}
+	return "", usagef("--type: no event has the type %q%s", text, yamlnode.Suggest(text, known))
+}
+
+// warnOfUnknownPeer only warns, since the stream may hold a former peer's events.
+func (f *eventsFlags) warnOfUnknownPeer(cmd *cobra.Command, client *bus.Client) {
+	status, err := client.Status(cmd.Context())
+	if err == nil && !slices.ContainsFunc(status.Peers, func(p bus.PeerStatus) bool { return p.Name == f.Peer }) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "the gateway has no peer named %q\n", f.Peer)
+	}
+}
+
 func (f *eventsFlags) print(cmd *cobra.Command, client *bus.Client) error {
+	if f.Peer != "" && f.Peer != "*" {
+		f.warnOfUnknownPeer(cmd, client)
+	}
 	ctx, stop := context.WithCancelCause(cmd.Context())
 	defer stop(nil)
 	printed, last := 0, map[string]uint64{}
 	show := func(e bus.Event) error {
 		if before := last[e.Peer]; f.Type == "" && before != 0 && e.Seq > before+1 {
-			fmt.Fprintf(cmd.ErrOrStderr(), "missed %d events of %s\n", e.Seq-before-1, e.Peer)
+			fmt.Fprintf(cmd.ErrOrStderr(), "missed %d events of %s: --replay --follow misses none\n", e.Seq-before-1, e.Peer)
 		}
 		last[e.Peer] = e.Seq
 		err := printJSON(cmd, e, false)

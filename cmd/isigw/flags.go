@@ -65,6 +65,14 @@ func (f *configFlags) absent() bool {
 	return f.path == defaultConfigFile && errors.Is(err, fs.ErrNotExist)
 }
 
+// flagsOnly refuses arguments, which are most often a configuration without its -c.
+func flagsOnly(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%s takes no argument such as %q: name a configuration with -c", cmd.CommandPath(), args[0])
+	}
+	return nil
+}
+
 // busFlags find a gateway's bus: by its configuration, by a URL, or else at the
 // default address.
 type busFlags struct {

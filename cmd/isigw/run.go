@@ -23,7 +23,7 @@ SIGTERM or Ctrl-C clears the calls and closes the associations. SIGHUP reads the
 configuration again: links that did not change stay up, and a bad file changes nothing.`,
 		Example: `  isigw run -c examples/north.yaml
   isigw run -c examples/west.yaml --set log.level=debug`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) error { return runGateway(cmd, &flags) },
 	}
 	flags.add(cmd)
@@ -43,7 +43,9 @@ func runGateway(cmd *cobra.Command, flags *configFlags) error {
 	ctx := cmd.Context()
 	log, level := newLogger(cmd, cfg.Log)
 	d, err := daemon.Start(ctx, cfg, daemon.Options{Log: log, Version: release()})
-	if err != nil {
+	if err != nil && ctx.Err() != nil {
+		return nil // it was stopped while it waited for the bus
+	} else if err != nil {
 		return err
 	}
 	for {

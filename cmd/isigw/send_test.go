@@ -34,10 +34,17 @@ func TestExitCodes(t *testing.T) {
 	runs(t, 2, "accepts 1 arg", "drain")
 	runs(t, 2, "--from", "send", "--from", "me", "ppc.remove")
 	runs(t, 2, "neither an age", "events", "--since", "yesterday")
+	runs(t, 2, `did you mean "ppc.define"`, "events", "--type", "ppc.defin")
+	runs(t, 2, "name a configuration with -c", "check", "isigw.yaml")
 	runs(t, 1, `write one with "isigw init"`, "run")
 	runs(t, 1, "absent.yaml", "check", "-c", "absent.yaml")
 	runs(t, 0, "", "init")
 	runs(t, 0, `"mni": "244-5"`, "check", "--json")
+	if err := os.WriteFile("typo.yaml", []byte(`{swmi: {mni: 244-5, pisn: 1}, peers: [
+  {name: west, mni: 240-2, pisn: 2, role: dial, remote: 127.0.0.1, allow: [ppc.defin]}]}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	runs(t, 1, `peers[0].allow: unknown PDU type "ppc.defin"`, "check", "-c", "typo.yaml")
 	runs(t, 1, "log.level", "check", "--set", "log.level=loud")
 }
 

@@ -21,7 +21,7 @@ func statusCommand() *cobra.Command {
 		Short:   "Show the peers, their links and their calls",
 		Example: `  isigw status -c examples/north.yaml
   isigw status --json | jq '.peers[].counters'`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return flags.use(cmd, func(client *bus.Client) error {
 				status, err := client.Status(cmd.Context())
@@ -42,11 +42,11 @@ func statusCommand() *cobra.Command {
 
 func printStatus(out io.Writer, s bus.Status) error {
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "Network %s, isigw %s\n", s.MNI, s.Version)
+	fmt.Fprintf(w, "Network %s, isigw %s\n", s.MNI, cmp.Or(s.Version, release()))
 	if s.Storage != "" {
 		fmt.Fprintf(w, "Events are not being stored: %s\n", s.Storage)
 	}
-	fmt.Fprintln(w, "\nPEER\tNETWORK\tLINK\tFOR\tTRANSPORT\tCHANNELS\tREMOTE")
+	fmt.Fprintln(w, "\nPEER\tNETWORK\tLINK\tFOR\tTRANSPORT\tCHANNELS\tREMOTE, OR WHY NOT")
 	for _, p := range s.Peers {
 		state := string(p.Link)
 		if p.Drained {

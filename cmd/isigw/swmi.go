@@ -3,6 +3,8 @@ package main
 import (
 	"os"
 	"os/signal"
+	"reflect"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -22,10 +24,11 @@ func swmiCommand() *cobra.Command {
 network that the configuration's home section describes. It is a component on the
 gateway's bus, and waits for that if it starts first.
 
-SIGTERM or Ctrl-C clears its calls. So does SIGHUP, which reads the configuration again.`,
+SIGTERM or Ctrl-C clears its calls. SIGHUP reads the configuration again, and clears
+them only if the home section or the set of peers has changed.`,
 		Example: `  isigw run -c examples/north.yaml &
   isigw swmi -c examples/north.yaml`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			hangUp := make(chan os.Signal, 1)
 			signal.Notify(hangUp, syscall.SIGHUP)
@@ -66,9 +69,21 @@ func runSwMI(cmd *cobra.Command, flags *configFlags, cfg *config.Config, hangUp 
 		case <-hangUp:
 		}
 		next, err := flags.load()
-		if err == nil {
+		switch {
+		case err != nil:
+			log.Error("reload refused: the running configuration stays in force", "error", err)
+		case sameNetworks(cfg, next):
+			log.Info("configuration reloaded: nothing changes for the SwMI")
+		default:
+			log.Warn("configuration reloaded: the SwMI clears its calls and starts again")
 			return next, nil
 		}
-		log.Error("reload refused: the running configuration stays in force", "error", err)
 	}
+}
+
+// sameNetworks reports whether two configurations describe the same home and neighbours.
+func sameNetworks(a, b *config.Config) bool {
+	return a.SwMI == b.SwMI && reflect.DeepEqual(a.Home, b.Home) && slices.EqualFunc(a.Peers, b.Peers, func(a, b config.Peer) bool {
+		return a.Name == b.Name && a.MNI == b.MNI && slices.Equal(a.Via, b.Via)
+	})
 }

@@ -37,7 +37,7 @@ how many. It never slows the gateway.`,
 		Example: `  isigw tap -c north.yaml --peer west --type ppc --type 'isigc.tx-*'
   isigw tap -c north.yaml -w session.pcapng
   isigw tap -c north.yaml -w - | wireshark -k -i -`,
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
 	flags.add(cmd)

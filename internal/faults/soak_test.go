@@ -58,6 +58,7 @@ type soak struct {
 }
 
 func TestSoak(t *testing.T) {
+	t.Setenv("GOGC", "100") // the gateways' live heap is worked out from this
 	s := startSoak(t)
 	began := time.Now()
 	stopCallers := s.work(callers, s.converse)

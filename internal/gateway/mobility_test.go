@@ -134,3 +134,12 @@ func TestSecretsStayOutOfTheLog(t *testing.T) {
 		t.Errorf("the log is\n%s", log)
 	}
 }
+
+// The peer would read a bare SSI as one of its own, and screen it out.
+func TestABareSenderIsOneOfOurs(t *testing.T) {
+	north, west := pair(t, nil)
+	r := request(define("240-2-1"))
+	r.From = labtest.User("100")
+	north.send(r)
+	west.equal(west.events.Expect("ppc.define").From, "244-5-100")
+}

@@ -41,6 +41,9 @@ func (p *peer) trySend(r *request) *bus.Error {
 		}
 	}
 	opens := c == nil && setupOf(r.PDUs) != nil
+	if r.From.Form == tetra.BareSSI { // the peer would take it for one of its own
+		r.From = r.From.In(p.home).Address()
+	}
 	p.fillIn(r.PDUs, c)
 	apdus, err := p.encode(r, c != nil || opens)
 	if err != nil {

@@ -123,7 +123,9 @@ type jsonDialect struct {
 func (j *jsonDialect) send(c *conversation) error {
 	s := c.step()
 	number := strconv.Itoa(c.number)
-	subject, replyTo, b := "isi.send", j.replies+number, append(j.buf[:0], '{')
+	subject, replyTo := "isi.send", j.replies+number
+	j.buf = append(j.buf[:0], '{')
+	b := j.buf
 	switch {
 	case c.asks && c.at > 0:
 		subject, replyTo = c.answer, ""
@@ -139,7 +141,8 @@ func (j *jsonDialect) send(c *conversation) error {
 	if b = append(b, before...); numbered {
 		b = append(append(b, number...), after...)
 	}
-	j.buf = append(b, '}')
+	b = append(b, '}')
+	j.buf = b
 	return j.conns[s.from].PublishMsg(&nats.Msg{Subject: subject, Reply: replyTo, Data: j.buf})
 }
 

@@ -103,9 +103,10 @@ func octets(name string, lines []hexLine) ([]byte, error) {
 }
 
 var (
-	// A dump's line is an offset, up to 16 octets, and perhaps the same as text.
+	// A dump's line is an offset, octets, and perhaps the same as text. After the
+	// 16th octet, two spaces start the text.
 	dumpStart = regexp.MustCompile(`^(0x)?0{4,8}(:\s|\s\s|\s[[:xdigit:]]{2}\s)`)
-	dumpLine  = regexp.MustCompile(`^(?:0x)?[[:xdigit:]]{4,8}(?::?\s+((?:[[:xdigit:]]{2} {0,2}){1,16})|$)`)
+	dumpLine  = regexp.MustCompile(`^(?:0x)?[[:xdigit:]]{4,8}(?::?\s+((?:[[:xdigit:]]{2} {0,2}){0,15}(?: ?[[:xdigit:]]{2})+)|$)`)
 	prefixes  = strings.NewReplacer("0x", " 0x", "0X", " 0x", `\x`, " 0x")
 )
 

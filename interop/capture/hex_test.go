@@ -2,6 +2,7 @@ package capture
 
 import (
 	"encoding/hex"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -14,24 +15,26 @@ import (
 func TestPastedHex(t *testing.T) {
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(enquiry + "\r\n" + release + "\r\n")
 	for text, want := range map[string][]string{
-		"08 02 00 01 75":                                  {enquiry},
-		"08:02:00:01:75\n":                                {enquiry},
-		"08-02-00-01-75":                                  {enquiry},
-		"0X0802000175":                                    {enquiry},
-		"{0x8, 0x2, 0x0,\n 0x01, 0x75};":                  {enquiry},
-		`"\x08\x02\x00\x01\x75"`:                          {enquiry},
-		"\ufeff0802\u00a00001\t75 # asks":                 {enquiry},
-		strings.ToUpper(release):                          {release},
-		utf16:                                             {enquiry, release},
-		release + "\n# next\n" + nameAck:                  {release, nameAck},
-		release[:10] + "\n" + release[10:]:                {release}, // The Cause element starts 08 02 too.
-		release[:40] + "\n" + nameAck:                     {release[:40], nameAck},
-		enquiry + "\n\nff\n\n0802000199":                  {enquiry, "ff", "0802000199"},
-		hex.Dump(testkit.Hex(release)):                    {release},
-		"0000   08 02 00 01 75    ....u":                  {enquiry},
-		"00000000: 0802 0001 75       ....u":              {enquiry},
-		"000000 08 02 00 01 75\n000005":                   {enquiry},
-		strings.Repeat(hex.Dump(testkit.Hex(nameAck)), 2): {nameAck, nameAck},
+		"08 02 00 01 75":                                     {enquiry},
+		"08:02:00:01:75\n":                                   {enquiry},
+		"08-02-00-01-75":                                     {enquiry},
+		"0X0802000175":                                       {enquiry},
+		"{0x8, 0x2, 0x0,\n 0x01, 0x75};":                     {enquiry},
+		`"\x08\x02\x00\x01\x75"`:                             {enquiry},
+		"\ufeff0802\u00a00001\t75 # asks":                    {enquiry},
+		strings.ToUpper(release):                             {release},
+		utf16:                                                {enquiry, release},
+		release + "\n# next\n" + nameAck:                     {release, nameAck},
+		release[:10] + "\n" + release[10:]:                   {release}, // The Cause element starts 08 02 too.
+		release[:40] + "\n" + nameAck:                        {release[:40], nameAck},
+		enquiry + "\n\nff\n\n0802000199":                     {enquiry, "ff", "0802000199"},
+		hex.Dump(testkit.Hex(release)):                       {release},
+		"0000   08 02 00 01 75    ....u":                     {enquiry},
+		"00000000: 0802 0001 75       ....u":                 {enquiry},
+		"000000 08 02 00 01 75\n000005":                      {enquiry},
+		fmt.Sprintf("0000 % x", testkit.Hex(release)):        {release},
+		fmt.Sprintf("0000: % x  text", testkit.Hex(release)): {release},
+		strings.Repeat(hex.Dump(testkit.Hex(nameAck)), 2):    {nameAck, nameAck},
 	} {
 		t.Run(text, func(t *testing.T) { expect(t, []byte(text), want...) })
 	}
