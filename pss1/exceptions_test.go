@@ -104,7 +104,7 @@ func runOut(m *machine, drain func()) {
 	}
 }
 
-// Covers libpri issue 17968: an unknown message type freed a call twice.
+// Covers libpri report 17968: an unknown message type freed a call twice.
 func TestAllMessageTypes(t *testing.T) {
 	for state := range states {
 		for typ := range 256 {

@@ -54,7 +54,7 @@ func TestWorkedFlow(t *testing.T) {
 	b.idle()
 }
 
-// Covers libpri issue 17458: data in a later message never arrived.
+// Covers libpri report 17458: data in a later message never arrived.
 func TestAPDUsInEveryMessage(t *testing.T) {
 	s := inState(t, "call initiated")
 	s.receive("0802800102 1803a98381"+facility, "received CALL PROCEEDING #7")
@@ -243,7 +243,7 @@ func TestConfigErrors(t *testing.T) {
 	}
 }
 
-// Covers libpri issue 17865: calls outlived their link.
+// Covers libpri report 17865: calls outlived their link.
 func TestLinkLost(t *testing.T) {
 	for state := range states {
 		t.Run(state, func(t *testing.T) {
