@@ -157,7 +157,7 @@ func TestFaults(t *testing.T) {
 	}
 }
 
-// Covers libpri issues 17428 (a second Invoke was lost) and 17619 (another valid encoding).
+// Covers libpri reports 17428 (a second Invoke was lost) and 17619 (another valid encoding).
 func TestEveryAPDUOfEveryFacility(t *testing.T) {
 	m := parse(t, testkit.Hex("0802000162"+
 		"1c1e"+nfe+"8b0100 a106020101020163 a103020102 a203020103"+ // an unknown operation, one missing, a result
