@@ -15,26 +15,9 @@ func TestVectors(t *testing.T) { pdutest.Vectors(t, isigc.Catalog, "isigc") }
 
 func TestRandomPDUsRoundTrip(t *testing.T) { pdutest.Property(t, isigc.Catalog, tetra.Quirks{}) }
 
-func FuzzDecode(f *testing.F) {
-	for _, tc := range cases {
-		f.Add([]byte(pdutest.Bits(tc.Bits).Data))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		pdutest.RoundTrip(t, isigc.Catalog, tetra.Bits{Data: data}, tetra.Quirks{})
-	})
-}
+func FuzzDecode(f *testing.F) { pdutest.Fuzz(f, isigc.Catalog, cases) }
 
-func BenchmarkDecode(b *testing.B) {
-	bits := pdutest.Bits(cases[0].Bits)
-	var p tetra.PDU
-	whole := isigc.Catalog.Whole(&p)
-	b.ReportAllocs()
-	for b.Loop() {
-		if err := tetra.Decode(whole, bits, tetra.Quirks{}); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
+func BenchmarkDecode(b *testing.B) { pdutest.Benchmark(b, isigc.Catalog, cases[0]) }
 
 // These are the PDUs of a call at priority 14 that is pre-empted, packed by other
 // code than this module's. Each is also what a short body must give.

@@ -159,26 +159,9 @@ func TestVectors(t *testing.T) { pdutest.Vectors(t, isiic.Catalog, "isiic") }
 
 func TestRandomPDUsRoundTrip(t *testing.T) { pdutest.Property(t, isiic.Catalog, tetra.Quirks{}) }
 
-func FuzzDecode(f *testing.F) {
-	for _, tc := range cases {
-		f.Add([]byte(pdutest.Bits(tc.Bits).Data))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		pdutest.RoundTrip(t, isiic.Catalog, tetra.Bits{Data: data}, tetra.Quirks{})
-	})
-}
+func FuzzDecode(f *testing.F) { pdutest.Fuzz(f, isiic.Catalog, cases) }
 
-func BenchmarkDecode(b *testing.B) {
-	bits := pdutest.Bits(cases[0].Bits)
-	var p tetra.PDU
-	whole := isiic.Catalog.Whole(&p)
-	b.ReportAllocs()
-	for b.Loop() {
-		if err := tetra.Decode(whole, bits, tetra.Quirks{}); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
+func BenchmarkDecode(b *testing.B) { pdutest.Benchmark(b, isiic.Catalog, cases[0]) }
 
 func TestTypesThatAreNotReadPassUnchanged(t *testing.T) {
 	for _, value := range []byte{2, 3, 4, 8, 9, 10, 11, 12, 14, 18, 20} {

@@ -14,26 +14,9 @@ func TestVectors(t *testing.T) { pdutest.Vectors(t, isimm.Catalog, "isimm") }
 
 func TestRandomPDUsRoundTrip(t *testing.T) { pdutest.Property(t, isimm.Catalog, tetra.Quirks{}) }
 
-func FuzzDecode(f *testing.F) {
-	for _, tc := range cases {
-		f.Add([]byte(pdutest.Bits(tc.Bits).Data))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		pdutest.RoundTrip(t, isimm.Catalog, tetra.Bits{Data: data}, tetra.Quirks{})
-	})
-}
+func FuzzDecode(f *testing.F) { pdutest.Fuzz(f, isimm.Catalog, cases) }
 
-func BenchmarkDecode(b *testing.B) {
-	bits := pdutest.Bits(cases[0].Bits)
-	var p tetra.PDU
-	whole := isimm.Catalog.Whole(&p)
-	b.ReportAllocs()
-	for b.Loop() {
-		if err := tetra.Decode(whole, bits, tetra.Quirks{}); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
+func BenchmarkDecode(b *testing.B) { pdutest.Benchmark(b, isimm.Catalog, cases[0]) }
 
 func TestATPIProfileNeedsNoService(t *testing.T) {
 	p, err := pdutest.FromJSON(isimm.Catalog, "isimm.ss-profile-update-resp", `{"identity":1001,"profiles":[{"tpi":{}}]}`)

@@ -74,26 +74,9 @@ func TestVectors(t *testing.T) { pdutest.Vectors(t, isisds.Catalog, "isisds") }
 
 func TestRandomPDUsRoundTrip(t *testing.T) { pdutest.Property(t, isisds.Catalog, tetra.Quirks{}) }
 
-func FuzzDecode(f *testing.F) {
-	for _, tc := range cases {
-		f.Add([]byte(pdutest.Bits(tc.Bits).Data))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		pdutest.RoundTrip(t, isisds.Catalog, tetra.Bits{Data: data}, tetra.Quirks{})
-	})
-}
+func FuzzDecode(f *testing.F) { pdutest.Fuzz(f, isisds.Catalog, cases) }
 
-func BenchmarkDecode(b *testing.B) {
-	bits := pdutest.Bits(cases[0].Bits)
-	var p tetra.PDU
-	whole := isisds.Catalog.Whole(&p)
-	b.ReportAllocs()
-	for b.Loop() {
-		if err := tetra.Decode(whole, bits, tetra.Quirks{}); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
+func BenchmarkDecode(b *testing.B) { pdutest.Benchmark(b, isisds.Catalog, cases[0]) }
 
 func TestDataIsOfType4UnlessItSaysOtherwise(t *testing.T) {
 	p, err := pdutest.FromJSON(isisds.Catalog, "isisds.unitdata", headJSON+`"data":{"hex":"0102"}}`)

@@ -170,11 +170,7 @@ func (flags *decodeFlags) show(w io.Writer, f capture.Frame, m *dissect.Message,
 	case flags.brief:
 		return tap.Lines(w)(f, m)
 	case flags.json:
-		data, err := dissect.JSON(m, false)
-		if err == nil {
-			_, err = w.Write(data)
-		}
-		return err
+		return printJSON(w, m, false)
 	case !first:
 		fmt.Fprintln(w)
 	}

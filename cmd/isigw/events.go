@@ -111,7 +111,7 @@ func (f *eventsFlags) print(cmd *cobra.Command, client *bus.Client) error {
 			fmt.Fprintf(cmd.ErrOrStderr(), "missed %d events of %s: --replay --follow misses none\n", e.Seq-before-1, e.Peer)
 		}
 		last[e.Peer] = e.Seq
-		err := printJSON(cmd, e, false)
+		err := printJSON(cmd.OutOrStdout(), e, false)
 		if printed++; err == nil && printed == f.count {
 			return context.Canceled
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -139,10 +140,10 @@ func readText(cmd *cobra.Command, path string) ([]byte, error) {
 }
 
 // printJSON prints a value with indentation, or on one line.
-func printJSON(cmd *cobra.Command, v any, indent bool) error {
+func printJSON(w io.Writer, v any, indent bool) error {
 	data, err := dissect.JSON(v, indent)
 	if err == nil {
-		_, err = cmd.OutOrStdout().Write(data)
+		_, err = w.Write(data)
 	}
 	return err
 }

@@ -158,7 +158,7 @@ func (r *radios) show(ctx context.Context, cmd *cobra.Command, air <-chan radio.
 
 func (r *radios) print(cmd *cobra.Command, m radio.Message) error {
 	if r.json {
-		return printJSON(cmd, m, false)
+		return printJSON(cmd.OutOrStdout(), m, false)
 	}
 	_, err := fmt.Fprintf(cmd.OutOrStdout(), "%s  %v  %-24s  %s\n",
 		m.Time.Local().Format("15:04:05.000"), m.Radio, m.Type, dissect.Printable(m.Display()))

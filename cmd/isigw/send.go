@@ -61,7 +61,7 @@ func requestCommand(send sendFunc, cmd *cobra.Command) *cobra.Command {
 			var err error
 			if request, err = readRequest(cmd, args); err != nil {
 				invalid := bus.Errorf(bus.Invalid, "%v", err)
-				return cmp.Or(printJSON(cmd, bus.Reply{Error: invalid}, true), error(invalid))
+				return cmp.Or(printJSON(cmd.OutOrStdout(), bus.Reply{Error: invalid}, true), error(invalid))
 			}
 		}
 		overlay(&request, given)
@@ -70,7 +70,7 @@ func requestCommand(send sendFunc, cmd *cobra.Command) *cobra.Command {
 			if err != nil && reply.Error == nil {
 				return err
 			}
-			if err := printJSON(cmd, reply, true); err != nil {
+			if err := printJSON(cmd.OutOrStdout(), reply, true); err != nil {
 				return err
 			}
 			return err

@@ -29,7 +29,7 @@ func statusCommand() *cobra.Command {
 					return err
 				}
 				if asJSON {
-					return printJSON(cmd, status, true)
+					return printJSON(cmd.OutOrStdout(), status, true)
 				}
 				return printStatus(cmd.OutOrStdout(), status)
 			})

@@ -2,8 +2,6 @@ package gateway_test
 
 import (
 	"bytes"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 
@@ -12,6 +10,7 @@ import (
 	"github.com/isigw/isigw/config"
 	"github.com/isigw/isigw/internal/jsonx"
 	"github.com/isigw/isigw/internal/lab/labtest"
+	"github.com/isigw/isigw/internal/testkit"
 	"github.com/isigw/isigw/pss1"
 	"github.com/isigw/isigw/tetra"
 )
@@ -27,15 +26,7 @@ type vector struct {
 
 func vectors(t *testing.T, file string) (all []vector) {
 	t.Helper()
-	dir := os.Getenv("ISIGW_VECTORS")
-	if dir == "" {
-		t.Skip("set ISIGW_VECTORS to the folder that holds " + file)
-	}
-	data, err := os.ReadFile(filepath.Join(dir, file))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for line := range bytes.Lines(data) {
+	for line := range bytes.Lines(testkit.Vectors(t, file)) {
 		var v vector
 		if err := jsonx.Lenient(line, &v); err != nil {
 			t.Fatal(err)

@@ -145,7 +145,7 @@ func (p *peer) readInvoke(a *pss1.Component, on *conn) (fatal bool) {
 			continue
 		case !p.screen(&it):
 			screened = true
-		case unknown(pdu) && !p.mayBeServed(pdu, inCall) && !p.policy.Names(pdu):
+		case unknown(pdu) && !mayBeServed(pdu, inCall) && !p.policy.Names(pdu):
 			p.faults.report("unknown-pdu", "a PDU is unknown", "type", pdu.Type())
 			it.refused, excluded, unsupported = true, true, p.appendUnsupported(unsupported, pdu)
 		}

@@ -50,7 +50,7 @@ func isRequest(pdu tetra.PDU) bool {
 }
 
 // mayBeServed reports whether a component will get to say if it knows an unknown PDU.
-func (p *peer) mayBeServed(pdu tetra.PDU, inCall bool) bool { return !inCall && isRequest(pdu) }
+func mayBeServed(pdu tetra.PDU, inCall bool) bool { return !inCall && isRequest(pdu) }
 
 // A question is what an answer to one of our PDUs must agree with.
 type question struct {
